@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
+
+.PHONY: demo run test lint format chaos bench lock
+
+demo: .venv/.product  ## Send simulated plants through the whole stack, and leave examples
+	$(BIN)/pvassay demo
+
+run: .venv/.product  ## Serve the API and the console on http://127.0.0.1:8000
+	$(BIN)/pvassay serve
+
+test: .venv/.test  ## Run the tests, on servers that they start themselves
+	$(BIN)/pytest -n auto --dist loadgroup
+
+lint: .venv/.lint  ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/.lint
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+lock: $(BIN)/uv  ## Pin every dependency after a change to pyproject.toml
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \
+		--all-extras --group test --group lint --group bench pyproject.toml -o requirements.lock
+
+$(BIN)/uv:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pvassay needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/.product: pyproject.toml requirements.lock | $(BIN)/uv
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.%: pyproject.toml requirements.lock | $(BIN)/uv
+	$(INSTALL) --editable '.[sign]' --group test --group $*
+	@touch $@

@@ -1,0 +1,49 @@
+"""What a solar plant really delivered. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pvassay_shared.solar.reference_day import solar_day
+
+    from pvassay.api.ect import calibrate_ect, evaluate_ect
+    from pvassay.api.energy import evaluate
+    from pvassay.api.pvies import score_pvies
+    from pvassay_shared.errors import InputError, PvassayError
+    from pvassay_shared.schemas.evaluation import Evaluation
+    from pvassay_shared.schemas.plant import Plant
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "Plant",
+    "PvassayError",
+    "calibrate_ect",
+    "evaluate",
+    "evaluate_ect",
+    "score_pvies",
+    "solar_day",
+]
+
+# Each name is imported on first use, so that the command starts at once.
+_HOMES = {
+    "Evaluation": "pvassay_shared.schemas.evaluation",
+    "InputError": "pvassay_shared.errors",
+    "Plant": "pvassay_shared.schemas.plant",
+    "PvassayError": "pvassay_shared.errors",
+    "calibrate_ect": "pvassay.api.ect",
+    "evaluate": "pvassay.api.energy",
+    "evaluate_ect": "pvassay.api.ect",
+    "score_pvies": "pvassay.api.pvies",
+    "solar_day": "pvassay_shared.solar.reference_day",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pvassay' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

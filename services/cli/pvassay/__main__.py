@@ -1,0 +1,3 @@
+from pvassay.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The Python entry points: the workers' pure functions, run in one process."""

@@ -1,0 +1,43 @@
+"""The `pvassay` command."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from pvassay import commands
+from pvassay_shared.errors import PvassayError
+
+BAD_INPUT = 2
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+for module in pkgutil.iter_modules(commands.__path__):
+    app.add_typer(import_module(f"pvassay.commands.{module.name}").app)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """What a solar plant really delivered, in figures that anyone can recompute."""
+    if version:
+        from importlib.metadata import version as installed
+
+        print(f"pvassay {installed('pvassay')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main() -> None:
+    try:
+        app(prog_name="pvassay")
+    except PvassayError as error:
+        from pvassay.terminal import print_error
+
+        print_error(str(error))
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,1 @@
+"""Open-circuit voltage in; equivalent cell temperature (IEC 60904-5) out."""

@@ -1,0 +1,1 @@
+"""The resource and the power channels in; the daily ledger out."""

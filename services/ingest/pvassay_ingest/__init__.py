@@ -1,0 +1,1 @@
+"""Any user's file in; a clean table, and a plant's channels, out."""

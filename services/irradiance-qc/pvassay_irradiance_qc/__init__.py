@@ -1,0 +1,1 @@
+"""Irradiance sensors in; one resource series, with a reason for every rejection, out."""

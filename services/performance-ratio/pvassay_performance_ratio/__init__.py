@@ -1,0 +1,1 @@
+"""The ledger in; yields, ratios, uncertainty and conformity out."""

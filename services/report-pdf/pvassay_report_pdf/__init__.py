@@ -1,0 +1,1 @@
+"""A result in; a PDF that carries its own evidence out."""

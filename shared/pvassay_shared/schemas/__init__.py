@@ -1,0 +1,1 @@
+"""The typed models in which data crosses every boundary."""

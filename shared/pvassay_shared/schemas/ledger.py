@@ -1,0 +1,162 @@
+"""The ledger: one row a day, holding sums and never ratios, so that any period is a sum."""
+
+import datetime as dt
+from enum import StrEnum
+from typing import Literal
+
+from pvassay_shared.schemas.base import Model
+from pvassay_shared.schemas.channel import Quantity
+
+
+class Reason(StrEnum):
+    """Why a moment is not counted."""
+
+    GRID_OUTAGE = "grid-outage"
+    CURTAILMENT = "curtailment"
+    FORCE_MAJEURE = "force-majeure"
+    MONITORING_OUTAGE = "monitoring-outage"
+    NO_DATA = "no-data"
+    POWER_GAP = "power-gap"
+    IRRADIANCE_GAP = "irradiance-gap"
+    SENSORS_BLIND = "sensors-blind"
+    METER_FAULT = "meter-fault"
+
+
+class Rejection(StrEnum):
+    """Why a sensor's reading is not used."""
+
+    MISSING = "missing"
+    OUT_OF_RANGE = "out-of-range"
+    STUCK = "stuck"
+    LOGBOOK = "logbook"
+    MISPOINTED = "mispointed"
+    SHADED = "shaded"
+    READS_LOW = "reads-low"
+
+
+class Excluded(Model):
+    """The time left out for one reason, and whatever was measured during it."""
+
+    hours: float
+    daylight_hours: float
+    irradiation_kwh_m2: float | None
+    energy_kwh: float | None
+
+
+class ExcludedSpan(Model):
+    start_ms: int
+    end_ms: int
+    reason: Reason
+
+
+class Account(Model):
+    """One side's day. Unless a field says otherwise, it is a sum over the counted time."""
+
+    counted_h: float = 0
+    counted_daylight_h: float = 0
+    irradiation_kwh_m2: float = 0
+    """Of the resource."""
+    resource_parts_kwh_m2: dict[Quantity, float] = {}
+    """What each kind of sensor gave to the resource."""
+    dni_kwh_m2: float | None = None
+    clear_sky_kwh_m2: float = 0
+    net_kwh: float | None = None
+    gross_kwh: float | None = None
+    parasitic_kwh: float | None = None
+    channels_kwh: dict[str, float] = {}
+    mismatch_kwh: float | None = None
+    """Gross less net and parasitic, where all three are measured."""
+    breakdown_missing_h: float = 0
+    """Counted time with a hole in gross or parasitic energy."""
+    unlit_kwh: float = 0
+    """Output while the resource read 0."""
+    sunny_h: float = 0
+    delivering_h: float = 0
+    """The part of `sunny_h` in which the plant delivered."""
+    net_with_temperature_kwh: float = 0
+    irradiation_at_25c_kwh_m2: float = 0
+    """Σ G · (1 + γ (T − 25)) · Δt, over the time that has a module temperature."""
+    gaps_kwh_m2: dict[str, float] = {}
+    """The irradiation lost to each power channel's gaps."""
+    excluded: dict[Reason, Excluded] = {}
+    spans: list[ExcludedSpan] = []
+
+
+class SensorDay(Model):
+    """How one irradiance sensor fared in a day's daylight, and what it read at night."""
+
+    daylight_h: float = 0
+    """The daylight for which it logged anything, blanks included."""
+    rejected_h: dict[Rejection, float] = {}
+    suspicious_h: float = 0
+    irradiation_kwh_m2: float = 0
+    """Of its accepted readings."""
+    compared_kwh_m2: float = 0
+    """Of its readings in range, while every sensor of its kind had one."""
+    night_readings: int = 0
+    night_sum_w_m2: float = 0
+    lit_at_night_h: float = 0
+
+
+class MeterReading(Model):
+    time_ms: int
+    value_wh: float
+
+
+class MeterDay(Model):
+    """A cumulative meter's day. The roll-up finds the energy across longer gaps from these."""
+
+    first: MeterReading
+    last: MeterReading
+    joined: bool
+    """Whether the ledger holds the step that leads to `first`."""
+    rejected_readings: int = 0
+    faults: int = 0
+
+
+class OutputSigns(Model):
+    """What an output channel's unscreened readings say about the plant file."""
+
+    lit_h: float = 0
+    out_of_range_h: float = 0
+    reversed_h: float = 0
+    implied_ratio: float | None = None
+    """The median of output over rating and resource, on a day when the readings look wrong."""
+
+
+class Signs(Model):
+    """A day's evidence of a wrong set-up."""
+
+    clock_offset_min: float | None = None
+    """How late the light came against the sun; null unless the day was clear enough to tell."""
+    lag_min: float | None = None
+    """How late the power came against the resource; null where the day cannot tell."""
+    outputs: dict[str, OutputSigns] = {}
+
+
+class LedgerDay(Model):
+    """One civil day. It depends on the plant file, the logbook, and the readings from the day
+    before to the day after, and on nothing else."""
+
+    schema_version: Literal[1] = 1
+    date: dt.date
+    hours: float
+    daylight_h: float
+    clear_sky_kwh_m2: float
+    first_reading_ms: int | None = None
+    last_reading_ms: int | None = None
+    lead: Account
+    """The headline account: the AC side's, else the DC side's, else the resource's alone."""
+    dc: Account | None = None
+    """The DC side's account, where there is an AC side too."""
+    sensors: dict[str, SensorDay] = {}
+    suspicious_h: float = 0
+    """Daylight in which the sensors disagreed for no known reason."""
+    off_sun_h: float = 0
+    """Daylight with every sensor shaded or mispointed."""
+    intervals_s: dict[str, float] = {}
+    """The regular interval of each channel that has readings."""
+    logged_h: dict[str, float] = {}
+    """The time for which each channel has valid readings."""
+    meters: dict[str, MeterDay] = {}
+    signs: Signs = Signs()
