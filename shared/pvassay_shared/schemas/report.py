@@ -1,0 +1,199 @@
+"""Reports: the details that only people know, and the request for a report over REST."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
+
+from pvassay_shared.schemas.base import Input, Model, Name, Notice, Prose
+from pvassay_shared.schemas.evaluation import Evaluation
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import Plant
+
+MOST_PHOTOGRAPHS = 24
+
+Sha256 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+# A blank, as `pvassay details` prints it, means "not provided".
+Text = Annotated[Prose, AfterValidator(str.strip)]
+Line = Annotated[Text, Field(max_length=200)]
+
+
+class ReportKind(StrEnum):
+    ENERGY = "energy"
+    ECT = "ect"
+    PVIES = "pvies"
+
+
+class Party(Input):
+    name: Line = ""
+    """The organisation's name."""
+    address: Text = Field("", max_length=500)
+    """Its postal address."""
+
+
+class Signatory(Input):
+    name: Line = ""
+    """Who takes responsibility for the report."""
+    title: Line = ""
+    """Their position."""
+
+
+class Picture(Input):
+    """A JPEG or PNG image."""
+
+    file: Name | None = None
+    """In a details file only: the image's path, from that file's folder."""
+    upload: Sha256 | None = None
+    """Over REST only: the id that `POST /v1/images` gave."""
+    caption: Text = Field("", max_length=1000)
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.file is None) == (self.upload is None):
+            raise ValueError("an image needs `file` in a details file, or `upload` over REST")
+        return self
+
+
+class Specimen(Input):
+    identification: Text = ""
+    """What was tested: maker, model and serial numbers."""
+    condition: Text = ""
+    """Its condition; for a plant, with its inverters, trackers, cooling and other loads."""
+    received_on: date | None = None
+    """When it was received, or handed over for the test."""
+    sampling: Text = ""
+    """How it was chosen, where it stands for a larger lot or plant."""
+
+
+class EnergyDetails(Input):
+    site: Text = ""
+    """The site, and what shades it."""
+    climate: Text = ""
+    """The site's climate."""
+    cooling: Text = ""
+    """The active cooling system, if there is one."""
+    instruments: Text = ""
+    """The instruments, and where the irradiance sensors stand."""
+    temperature_sensors: Text = ""
+    """The temperature sensors, and their places."""
+    acceptance_angle: Text = ""
+    """Concentrators: the pyrheliometers' acceptance angle."""
+    missed_dni: Text = ""
+    """Concentrators: the DNI missed because of the range of the pyrheliometers' trackers."""
+    tracker: Text = ""
+    """Concentrators: who supplied the tracker; if not the maker, its model, control, accuracy
+    and effect on the result."""
+    maintenance: Text = ""
+    """The maintenance plan, and departures from it."""
+    downtime: Text = ""
+    """Downtime, beyond what the logbook lists. If there was none, say so."""
+    damage: Text = ""
+    """Storms, damage and replacements. If there were none, say so."""
+    cleaning: Text = ""
+    """Cleaning of the array, and rain, beyond what the logbook lists."""
+    sensor_cleaning: Text = ""
+    """Cleaning of the irradiance sensors, beyond what the logbook lists."""
+    parasitic_energy: Text = ""
+    """Optional: which loads the parasitic energy covers."""
+    suspicious_readings: Text = ""
+    """Needed if the sensors disagreed unexplained in over 0.1 % of daylight: what was seen."""
+
+
+class EctDetails(Input):
+    place: Text = ""
+    """Where the test was done."""
+    light: Text = ""
+    """Natural or simulated light, and the simulator's class."""
+    dates: Text = ""
+    """When the calibration and the measurements were made."""
+    parameters: Text = ""
+    """How the device's parameters were found: by calibration, or from which datasheet."""
+
+
+class Details(Input):
+    """What only people know. A required item that is left out makes the report a draft."""
+
+    schema_version: Literal[1] = 1
+    report_id: Text = Field("", max_length=40)
+    """Optional: your own number for the report. Otherwise one is made from its evidence."""
+    title: Line = ""
+    """Optional: a title in place of the usual one."""
+    issued_on: date | None = None
+    """The date of issue. Left out, it is today."""
+    deviations: Text = ""
+    """Departures from the method or from the maker's settings. If there were none, say so."""
+    remarks: Text = ""
+    """Optional: anything else. It is printed in an annex."""
+    laboratory: Party = Party()
+    client: Party = Party()
+    signatory: Signatory = Signatory()
+    specimen: Specimen = Specimen()
+    energy: EnergyDetails = EnergyDetails()
+    ect: EctDetails = EctDetails()
+    plan_view: Picture | None = None
+    photographs: tuple[Picture, ...] = Field((), max_length=MOST_PHOTOGRAPHS)
+
+    @property
+    def pictures(self) -> list[Picture]:
+        """The plan view, if there is one, and then the photographs."""
+        return [self.plan_view, *self.photographs] if self.plan_view else [*self.photographs]
+
+
+class ReportRequest(Model):
+    """Name a plant, with a period if wanted, or else an ECT or PV-IES evaluation's job."""
+
+    model_config = Input.model_config
+
+    plant: Name | None = None
+    first: date | None = Field(None, alias="from")
+    last: date | None = Field(None, alias="to")
+    job: Name | None = None
+    details: Details = Details()
+
+    @model_validator(mode="after")
+    def _names_one_subject(self) -> Self:
+        if (self.plant is None) == (self.job is None):
+            raise ValueError("a report needs either `plant` or `job`. Give one of them")
+        if self.job and (self.first or self.last):
+            raise ValueError("`from` and `to` are only for a plant. Remove them")
+        if self.first and self.last and self.last < self.first:
+            raise ValueError("`to` is before `from`. Swap them")
+        if any(picture.file for picture in self.details.pictures):
+            raise ValueError(
+                "the server opens no `file`. Send the image to POST /v1/images, and give its id "
+                "as `upload`"
+            )
+        return self
+
+
+class ReportOrder(Model):
+    """A report job's request. Its details hold the date of issue."""
+
+    schema_version: Literal[1] = 1
+    kind: ReportKind
+    first: date | None = None
+    last: date | None = None
+    job_id: str | None = None
+    """The ECT or PV-IES job that it reports on."""
+    details: Details
+
+
+class RawLog(Model):
+    name: str
+    sha256: Sha256
+    any_file: bool = False
+    """True for pushed rows, which every channel's `file` is taken to fit."""
+
+
+class EnergySnapshot(Model):
+    """A plant's evaluation and all that it follows from, as they stood at one moment."""
+
+    schema_version: Literal[1] = 1
+    plant: Plant
+    logs: list[RawLog]
+    """The uploads that bear on the period, in the order of their upload."""
+    logbook: list[Event]
+    notices: list[Notice]
+    """The warnings from reading the logs, as the roll-up was given them."""
+    result: Evaluation
