@@ -1,0 +1,120 @@
+"""A job's steps through its states. Each is one guarded UPDATE, so only one run can make it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Row, bindparam, select, update
+
+from pvassay_shared.bus.pipelines import task_after
+from pvassay_shared.schemas.job import Job, JobKind, JobState
+from pvassay_shared.store import Store, Transaction, handover, logs, revisions, superseded
+from pvassay_shared.store.database import Clock
+from pvassay_shared.store.jobs import UNCLAIMED_S, from_row
+from pvassay_shared.store.tables import jobs, now
+
+MOST_DEATHS = 3
+MOST_FAULTS = 4
+LONGEST_BACKOFF_S = 20
+
+_THE_JOB = jobs.c.id == bindparam("job_id")
+_HELD = _THE_JOB & (jobs.c.lease == bindparam("token")) & (jobs.c.state == JobState.RUNNING)
+_DUE = Clock() + bindparam("wait_s", type_=jobs.c.due_s.type)  # null once nothing is to be awaited
+_CLAIM = (
+    update(jobs)
+    .where(_THE_JOB, jobs.c.task == bindparam("step"), jobs.c.state == JobState.QUEUED)
+    .values(state=JobState.RUNNING, due_s=_DUE, attempts=jobs.c.attempts + 1)
+    .returning(jobs)
+)
+_CHANGE = update(jobs).where(_HELD).values(due_s=_DUE)
+
+
+@dataclass(frozen=True)
+class Lease:
+    """One run's hold on a job. Once another run has taken the job over, it changes nothing."""
+
+    store: Store
+    job: Job
+    token: str
+    attempts: int
+    """At this stage, this one included."""
+    faults: int
+    deaths: int
+
+    @classmethod
+    def claim(cls, store: Store, task: str, job_id: str, token: str) -> "Lease | None":
+        """Take a job that waits for this task. A repeated or outdated message finds none."""
+        values = {"job_id": job_id, "step": task, "lease": token, "wait_s": store.settings.lease_s}
+        with store.connect() as db:
+            return cls._from_row(store, db.execute(_CLAIM, values).first())
+
+    @classmethod
+    def find(cls, store: Store, job_id: str, token: str) -> "Lease | None":
+        """Look up the hold of a run whose process has gone."""
+        with store.connect() as db:
+            held = db.execute(select(jobs).where(_HELD), {"job_id": job_id, "token": token})
+            return cls._from_row(store, held.first())
+
+    @classmethod
+    def _from_row(cls, store: Store, row: Row[Any] | None) -> "Lease | None":
+        if row is None:
+            return None
+        return cls(store, from_row(row), row.lease, row.attempts, row.faults, row.deaths)
+
+    def renew(self) -> None:
+        with self.store.connect() as db:
+            self._change(Transaction(db), self.store.settings.lease_s)
+
+    def advance(self, tx: Transaction) -> None:
+        """Pass the job to its next stage, or end it."""
+        task = task_after(self.job.kind, self.job.task)
+        if task is None:
+            self._end(tx, JobState.SUCCEEDED)
+        elif self._change(tx, UNCLAIMED_S, state=JobState.QUEUED, task=task, attempts=0):
+            tx.outbox.append((task, self.job.id))
+
+    def back_off(self, **counts: int) -> None:
+        """Let the sweep send the stage again, after a wait that doubles with each attempt."""
+        wait_s = min(0.5 * 2 ** min(self.attempts - 1, 10), LONGEST_BACKOFF_S)
+        with self.store.transaction() as tx:
+            self._change(tx, wait_s, state=JobState.QUEUED, **counts)
+
+    def fail(self, error: str) -> None:
+        # A message quotes the user's text, and PostgreSQL stores neither of these.
+        error = error.replace("\x00", "\N{REPLACEMENT CHARACTER}").encode(errors="replace").decode()
+        with self.store.transaction() as tx:
+            if self.job.plant_id:
+                revisions.lock(tx, self.job.plant_id)
+            if self._end(tx, JobState.FAILED, error) and self.job.kind is JobKind.LOG:
+                logs.reject(tx, self.job, error)
+
+    def record_fault(self, error: Exception) -> None:
+        """Count an error that nobody foresaw. It may pass, so it gets a few tries."""
+        if self.faults + 1 < MOST_FAULTS:
+            self.back_off(faults=self.faults + 1)
+        else:
+            self.fail(
+                f"The {self.job.stage} stage failed {MOST_FAULTS} times, last with "
+                f"{type(error).__name__}. The fault is in pvassay or its storage, not in your "
+                f"input. The workers' logs have the details under job {self.job.id}."
+            )
+
+    def record_death(self) -> None:
+        """Count the death of the process that ran the stage, while its worker lived on."""
+        if self.deaths + 1 < MOST_DEATHS:
+            self.back_off(deaths=self.deaths + 1)
+        else:
+            self.fail(
+                f"The job's process died {MOST_DEATHS} times, last in the {self.job.stage} stage. "
+                "It may have run out of memory or time. Split the file, or give the worker more "
+                "memory or a longer PVASSAY_STAGE_TIMEOUT_S."
+            )
+
+    def _end(self, tx: Transaction, state: JobState, error: str | None = None) -> bool:
+        ended = self._change(tx, None, state=state, error=error, finished_at=now())
+        if ended:
+            superseded.discard(tx, handover.keys(self.job))
+        return ended
+
+    def _change(self, tx: Transaction, wait_s: float | None, **values: object) -> bool:
+        held = {"job_id": self.job.id, "token": self.token, "wait_s": wait_s}
+        return bool(tx.db.execute(_CHANGE, held | values).rowcount)

@@ -1,0 +1,28 @@
+"""Every kind of job, and its tasks in order. A task is named for its service and its function."""
+
+from pvassay_shared.schemas.job import JobKind
+
+_RECOMPUTE = (
+    "irradiance-qc.screen_days",
+    "energy-integration.integrate_days",
+    "performance-ratio.review_days",
+)
+
+PIPELINES: dict[JobKind, tuple[str, ...]] = {
+    JobKind.LOG: ("ingest.read_log", *_RECOMPUTE),
+    JobKind.PLANT: ("ingest.reread_logs", *_RECOMPUTE),
+    JobKind.WITHDRAWAL: _RECOMPUTE,
+    JobKind.LOGBOOK: _RECOMPUTE,
+    JobKind.PREVIEW: ("ingest.preview_files",),
+    JobKind.ECT_CALIBRATION: ("ingest.read_files", "ect.calibrate_device"),
+    JobKind.ECT_EVALUATION: ("ingest.read_files", "ect.evaluate_readings"),
+    JobKind.PVIES_EVALUATION: ("ingest.read_files", "pvies-scoring.score_campaign"),
+    JobKind.ENERGY_REPORT: ("performance-ratio.freeze_period", "report-pdf.write_report"),
+    JobKind.ECT_REPORT: ("report-pdf.write_report",),
+    JobKind.PVIES_REPORT: ("report-pdf.write_report",),
+}
+
+
+def task_after(kind: JobKind, task: str) -> str | None:
+    later = PIPELINES[kind][PIPELINES[kind].index(task) + 1 :]
+    return later[0] if later else None

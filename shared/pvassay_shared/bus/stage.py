@@ -1,0 +1,96 @@
+"""What every stage shares: the lease, retries, timing, and passing the job on."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import TypeAlias
+
+import structlog
+
+from pvassay_shared.bus.figures import record_stage_time
+from pvassay_shared.bus.leases import Lease
+from pvassay_shared.errors import PvassayError
+from pvassay_shared.schemas.job import Job, Service
+from pvassay_shared.store import Store, UnavailableError
+
+Stage: TypeAlias = Callable[[Job, Store], None]
+
+STAGES: dict[str, Stage] = {}
+_RENEWALS_PER_LEASE = 4
+
+log = structlog.get_logger()
+
+
+class NotYetError(Exception):
+    """The stage must wait for other jobs. It will run again, as often as it takes."""
+
+
+def stage(service: Service) -> Callable[[Stage], Stage]:
+    """Make a function the task `<service>.<its name>`, for `pipelines` to name.
+
+    It must be safe to run twice. When it returns, the job moves on. An `InputError` fails the job
+    with its message. An `UnavailableError` is retried until it passes, and any other a few times.
+    """
+
+    def register(work: Stage) -> Stage:
+        STAGES[f"{service}.{work.__name__}"] = work
+        return work
+
+    return register
+
+
+def load_stages(services: Iterable[Service]) -> None:
+    for service in services:
+        import_module(f"pvassay_{service.replace('-', '_')}.tasks")
+
+
+def run_stage(store: Store, task: str, job_id: str, token: str) -> None:
+    """Run a job's stage, if it still waits to be run. `token` is unique to this run."""
+    with structlog.contextvars.bound_contextvars(
+        service=Service.of(task), job_id=job_id, task=task
+    ):
+        try:
+            if lease := Lease.claim(store, task, job_id, token):
+                _run(lease, STAGES[task])
+        except UnavailableError as error:
+            log.warning("stage left for the sweep", cause=str(error.__cause__))
+
+
+def _run(lease: Lease, work: Stage) -> None:
+    started = time.perf_counter()
+    try:
+        with _renewing(lease):
+            work(lease.job, lease.store)
+    except (UnavailableError, NotYetError) as error:
+        log.warning("stage postponed", attempt=lease.attempts, cause=str(error.__cause__ or error))
+        lease.back_off()
+    except PvassayError as error:
+        log.info("job refused", cause=str(error))
+        lease.fail(str(error))
+    except Exception as error:
+        log.exception("stage failed", attempt=lease.attempts)
+        lease.record_fault(error)
+    else:
+        seconds = time.perf_counter() - started
+        with lease.store.transaction() as tx:
+            lease.advance(tx)
+            record_stage_time(tx.db, lease.job.stage, seconds)
+        log.info("stage done", plant_id=lease.job.plant_id, duration_s=round(seconds, 4))
+
+
+@contextmanager
+def _renewing(lease: Lease) -> Iterator[None]:
+    done = threading.Event()
+
+    def renew() -> None:
+        while not done.wait(lease.store.settings.lease_s / _RENEWALS_PER_LEASE):
+            with suppress(UnavailableError):
+                lease.renew()
+
+    threading.Thread(target=renew, name="lease", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()

@@ -1,0 +1,108 @@
+"""A job: one request's way through the services."""
+
+import datetime as dt
+from enum import StrEnum
+from typing import TypeAlias, TypeVar
+
+from pydantic import BaseModel
+
+from pvassay_shared.schemas.base import Model
+from pvassay_shared.schemas.plant import DateOrder
+
+M = TypeVar("M", bound=BaseModel)
+
+DateRange: TypeAlias = tuple[dt.date, dt.date]
+
+TABLE_ROLE = "table"
+"""The role of the files that ingest turns into tables for the next stage."""
+
+SNAPSHOT = "snapshot.json"
+"""The name under which performance-ratio leaves an `EnergySnapshot` for report-pdf."""
+
+
+class Service(StrEnum):
+    """The workers. Each has a queue of its own name."""
+
+    INGEST = "ingest"
+    IRRADIANCE_QC = "irradiance-qc"
+    ENERGY_INTEGRATION = "energy-integration"
+    PERFORMANCE_RATIO = "performance-ratio"
+    ECT = "ect"
+    PVIES_SCORING = "pvies-scoring"
+    REPORT_PDF = "report-pdf"
+
+    @classmethod
+    def of(cls, task: str) -> "Service":
+        """Tell which service runs a task, from a name such as `ingest.read_log`."""
+        return cls(task.partition(".")[0])
+
+
+class JobKind(StrEnum):
+    LOG = "log"
+    WITHDRAWAL = "withdrawal"
+    LOGBOOK = "logbook"
+    PLANT = "plant"
+    PREVIEW = "preview"
+    ECT_CALIBRATION = "ect-calibration"
+    ECT_EVALUATION = "ect-evaluation"
+    PVIES_EVALUATION = "pvies-evaluation"
+    ENERGY_REPORT = "energy-report"
+    ECT_REPORT = "ect-report"
+    PVIES_REPORT = "pvies-report"
+
+
+LEDGER_KINDS = (JobKind.LOG, JobKind.WITHDRAWAL, JobKind.LOGBOOK, JobKind.PLANT)
+"""These change a plant's ledger, and have no result of their own."""
+
+REPORT_KINDS = (JobKind.ENERGY_REPORT, JobKind.ECT_REPORT, JobKind.PVIES_REPORT)
+"""The result of these is a PDF. That of the remaining kinds is JSON."""
+
+
+class JobState(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+
+
+class StoredFile(Model):
+    """A user's file, kept for ever under its SHA-256."""
+
+    name: str
+    sha256: str
+    size_bytes: int
+    role: str = TABLE_ROLE
+    """What the job wants it for."""
+
+
+class Job(Model):
+    id: str
+    kind: JobKind
+    state: JobState
+    task: str
+    """The step that waits, runs, failed, or ran last."""
+    plant_id: str | None
+    key_id: str | None
+    """Who asked."""
+    request: str | None
+    """JSON, of a model that the job's stages know."""
+    files: tuple[StoredFile, ...]
+    days: tuple[DateRange, ...]
+    """The ledger rows to work out again, in runs that each lie within a month."""
+    error: str | None
+    created_at: dt.datetime
+    finished_at: dt.datetime | None
+
+    @property
+    def stage(self) -> Service:
+        return Service.of(self.task)
+
+    def request_as(self, model: type[M]) -> M:
+        return model.model_validate_json(self.request or "{}")
+
+    def files_for(self, role: str) -> list[StoredFile]:
+        return [file for file in self.files if file.role == role]
+
+
+class PreviewRequest(Model):
+    date_order: DateOrder | None = None

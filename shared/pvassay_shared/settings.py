@@ -1,0 +1,69 @@
+"""The settings of the gateway and the workers. Each is a variable, `PVASSAY_<NAME>`."""
+
+from typing import Any, Literal
+
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from pvassay_shared.errors import InputError
+
+PREFIX = "PVASSAY_"
+
+_SCHEMES = {
+    "database_url": ("postgresql://", "postgres://", "postgresql+psycopg://", "sqlite:///"),
+    "broker_url": ("redis://", "rediss://", "redis+socket://"),
+    "storage_url": ("s3://", "file:///"),
+}
+_EXAMPLES = {
+    "database_url": "postgresql://pvassay:PASSWORD@HOST/pvassay",
+    "broker_url": "redis://:PASSWORD@HOST:6379/0",
+    "storage_url": "s3://BUCKET or file:///FOLDER",
+}
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
+
+    database_url: SecretStr
+    broker_url: SecretStr
+    storage_url: SecretStr
+    admin_key: SecretStr | None = None
+
+    rate_limit_per_min: int = Field(6000, gt=0)
+    max_upload_bytes: int = Field(256 * 1024**2, gt=0)
+    late_after_h: float = Field(26, gt=0, le=1e6)
+
+    lease_s: float = Field(20, ge=1, le=86_400)
+    """How long a stage stays claimed after its worker was last heard of."""
+    stage_timeout_s: int = Field(3600, gt=0)
+    keep_superseded_s: float = Field(3600, ge=0, le=1e9)
+    """How long a replaced object stays, for the readers and backups that still name it."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator(*_SCHEMES)
+    @classmethod
+    def _known_scheme(cls, url: SecretStr, about: ValidationInfo) -> SecretStr:
+        if not url.get_secret_value().startswith(_SCHEMES[str(about.field_name)]):
+            raise ValueError("not a kind of address that pvassay knows")
+        return url
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _any_case(cls, level: str) -> str:
+        return level.lower()
+
+
+def load_settings(**given: Any) -> Settings:
+    """Read the environment, or say which variable is wrong. Values are never quoted."""
+    try:
+        return Settings(**given)
+    except ValidationError as error:
+        lines = []
+        for problem in error.errors():
+            name = str(problem["loc"][0])
+            cause = "not set" if problem["type"] == "missing" else problem["msg"]
+            remedy = f" Set it like {_EXAMPLES[name]}." if name in _EXAMPLES else ""
+            lines.append(f"{PREFIX}{name.upper()}: {cause.removeprefix('Value error, ')}.{remedy}")
+        raise InputError("\n".join(lines)) from None
