@@ -1,7 +1,9 @@
-"""The array types and time units of every numerical module.
+"""The array types, time units and two sums that every numerical module shares.
 
 Time is whole milliseconds since 1970-01-01 UTC. A missing value is NaN.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +17,23 @@ SECOND_MS = 1_000
 MINUTE_MS = 60 * SECOND_MS
 HOUR_MS = 60 * MINUTE_MS
 DAY_MS = 24 * HOUR_MS
+
+
+def sums_between(amounts: FloatArray | BoolArray, cuts: IntArray) -> FloatArray:
+    """Sum the amounts from each rising cut up to the next."""
+    sums = np.zeros(len(cuts) - 1)
+    filled = cuts[1:] > cuts[:-1]
+    sums[filled] = np.add.reduceat(amounts[: cuts[-1]], cuts[:-1][filled])
+    return sums
+
+
+def mean_of_present(rows: Sequence[FloatArray]) -> FloatArray:
+    """Average arrays element by element, over those that are not NaN there."""
+    if len(rows) == 1:
+        return rows[0]
+    mean = sum(rows[1:], rows[0]) / len(rows)
+    holes = np.flatnonzero(np.isnan(mean))
+    values = np.array([row[holes] for row in rows])
+    count = np.sum(~np.isnan(values), axis=0)
+    mean[holes] = np.nansum(values, axis=0) / np.where(count, count, np.nan)
+    return mean

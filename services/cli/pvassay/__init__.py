@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pvassay_shared.solar.reference_day import solar_day
-
+    from pvassay.api.das import check_logger
     from pvassay.api.ect import calibrate_ect, evaluate_ect
     from pvassay.api.energy import evaluate
     from pvassay.api.pvies import score_pvies
     from pvassay_shared.errors import InputError, PvassayError
     from pvassay_shared.schemas.evaluation import Evaluation
     from pvassay_shared.schemas.plant import Plant
+    from pvassay_shared.solar.reference_day import solar_day
 
 __all__ = [
     "Evaluation",
@@ -19,6 +19,7 @@ __all__ = [
     "Plant",
     "PvassayError",
     "calibrate_ect",
+    "check_logger",
     "evaluate",
     "evaluate_ect",
     "score_pvies",
@@ -32,6 +33,7 @@ _HOMES = {
     "Plant": "pvassay_shared.schemas.plant",
     "PvassayError": "pvassay_shared.errors",
     "calibrate_ect": "pvassay.api.ect",
+    "check_logger": "pvassay.api.das",
     "evaluate": "pvassay.api.energy",
     "evaluate_ect": "pvassay.api.ect",
     "score_pvies": "pvassay.api.pvies",

@@ -55,6 +55,19 @@ def print_error(message: str) -> None:
     err.print(Text.assemble(("error: ", "bold red"), printable(message)))
 
 
+def check_outputs(
+    inputs: Iterable[Path | None], *, csv: Path | None, report: Path | None, details: Path | None
+) -> None:
+    """Refuse, before any work, options that do nothing or that would overwrite an input."""
+    if details and not report:
+        raise InputError("--details fills in a report. Add --report FILE.pdf.")
+    taken = {path.resolve() for path in (*inputs, details) if path}
+    for path in filter(None, (csv, report)):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: this command uses that file already. Choose another path.")
+        taken.add(path.resolve())
+
+
 def write_file(path: Path, content: bytes) -> None:
     """Write a result whole or not at all, and say where it went."""
     partial = path.parent / f".{path.name}.partial"

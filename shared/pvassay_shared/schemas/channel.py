@@ -10,6 +10,10 @@ from pvassay_shared.civil import parse_zone
 from pvassay_shared.schemas.base import Input, Name
 from pvassay_shared.units import Dimension, Unit, parse_unit
 
+# Ours: the expanded uncertainties that stand in for undeclared ones.
+ASSUMED_IRRADIANCE_UNCERTAINTY_PCT = 3.0
+ASSUMED_POWER_UNCERTAINTY_PCT = 2.0
+
 
 def _known_zone(name: str) -> str:
     parse_zone(name)
@@ -110,6 +114,7 @@ class Channel(Input):
     """A glob on the name of the file that holds it, for a channel from another logger."""
     timezone: ZoneName | None = None
     readings: Labelling | None = None
+    interval_s: float | None = Field(None, ge=0.001, le=86_400)
 
     uncertainty_pct: Percent | None = None
     """Expanded (k = 2), as on a calibration certificate."""
@@ -136,6 +141,15 @@ class Channel(Input):
     def is_meter(self) -> bool:
         """Whether it logs energy, cumulative or per interval, rather than a rate."""
         return self.unit.dimension is Dimension.ENERGY
+
+    @property
+    def expanded_uncertainty_pct(self) -> float:
+        """An irradiance or power channel's declared uncertainty, or else the assumed one."""
+        if self.uncertainty_pct is not None:
+            return self.uncertainty_pct
+        if self.quantity.is_irradiance:
+            return ASSUMED_IRRADIANCE_UNCERTAINTY_PCT
+        return ASSUMED_POWER_UNCERTAINTY_PCT
 
     @model_validator(mode="before")
     @classmethod

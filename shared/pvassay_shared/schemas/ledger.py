@@ -4,8 +4,9 @@ import datetime as dt
 from enum import StrEnum
 from typing import Literal
 
+from pydantic import Field
+
 from pvassay_shared.schemas.base import Model
-from pvassay_shared.schemas.channel import Quantity
 
 
 class Reason(StrEnum):
@@ -56,14 +57,14 @@ class Account(Model):
     counted_daylight_h: float = 0
     irradiation_kwh_m2: float = 0
     """Of the resource."""
-    resource_parts_kwh_m2: dict[Quantity, float] = {}
-    """What each kind of sensor gave to the resource."""
+    diffuse_part_kwh_m2: float = 0
+    """What the in-plane pyranometers gave to the resource of a plant under 10×."""
     dni_kwh_m2: float | None = None
-    clear_sky_kwh_m2: float = 0
+    """Direct normal irradiation, where a concentrator's resource is something else."""
     net_kwh: float | None = None
     gross_kwh: float | None = None
     parasitic_kwh: float | None = None
-    channels_kwh: dict[str, float] = {}
+    channels_kwh: dict[str, float] = Field(default_factory=dict)
     mismatch_kwh: float | None = None
     """Gross less net and parasitic, where all three are measured."""
     breakdown_missing_h: float = 0
@@ -76,10 +77,12 @@ class Account(Model):
     net_with_temperature_kwh: float = 0
     irradiation_at_25c_kwh_m2: float = 0
     """Σ G · (1 + γ (T − 25)) · Δt, over the time that has a module temperature."""
-    gaps_kwh_m2: dict[str, float] = {}
+    gaps_kwh_m2: dict[str, float] = Field(default_factory=dict)
     """The irradiation lost to each power channel's gaps."""
-    excluded: dict[Reason, Excluded] = {}
-    spans: list[ExcludedSpan] = []
+    omitted_clear_sky_kwh_m2: float = 0
+    """What a clear sky would have brought in the excluded time."""
+    excluded: dict[Reason, Excluded] = Field(default_factory=dict)
+    spans: list[ExcludedSpan] = Field(default_factory=list)
 
 
 class SensorDay(Model):
@@ -87,7 +90,7 @@ class SensorDay(Model):
 
     daylight_h: float = 0
     """The daylight for which it logged anything, blanks included."""
-    rejected_h: dict[Rejection, float] = {}
+    rejected_h: dict[Rejection, float] = Field(default_factory=dict)
     suspicious_h: float = 0
     irradiation_kwh_m2: float = 0
     """Of its accepted readings."""
@@ -131,7 +134,7 @@ class Signs(Model):
     """How late the light came against the sun; null unless the day was clear enough to tell."""
     lag_min: float | None = None
     """How late the power came against the resource; null where the day cannot tell."""
-    outputs: dict[str, OutputSigns] = {}
+    outputs: dict[str, OutputSigns] = Field(default_factory=dict)
 
 
 class LedgerDay(Model):
@@ -149,14 +152,14 @@ class LedgerDay(Model):
     """The headline account: the AC side's, else the DC side's, else the resource's alone."""
     dc: Account | None = None
     """The DC side's account, where there is an AC side too."""
-    sensors: dict[str, SensorDay] = {}
+    sensors: dict[str, SensorDay] = Field(default_factory=dict)
     suspicious_h: float = 0
     """Daylight in which the sensors disagreed for no known reason."""
     off_sun_h: float = 0
     """Daylight with every sensor shaded or mispointed."""
-    intervals_s: dict[str, float] = {}
+    intervals_s: dict[str, float] = Field(default_factory=dict)
     """The regular interval of each channel that has readings."""
-    logged_h: dict[str, float] = {}
+    logged_h: dict[str, float] = Field(default_factory=dict)
     """The time for which each channel has valid readings."""
-    meters: dict[str, MeterDay] = {}
-    signs: Signs = Signs()
+    meters: dict[str, MeterDay] = Field(default_factory=dict)
+    signs: Signs = Field(default_factory=Signs)

@@ -183,6 +183,35 @@ class Plant(Input):
     def channels_of(self, *quantities: Quantity) -> list[Channel]:
         return [channel for channel in self.channels if channel.quantity in quantities]
 
+    def terms(self, flow: Flow, side: Side) -> list[tuple[Channel, int]]:
+        """List the channels that add up to a flow, each with its sign: gross = net + parasitic."""
+        measured = self.flows(side)
+        if flow in measured:
+            signs = {flow: 1}
+        elif flow is Flow.GROSS:
+            signs = {Flow.NET: 1, Flow.PARASITIC: 1}
+        else:
+            signs = {Flow.GROSS: 1, Flow.PARASITIC if flow is Flow.NET else Flow.NET: -1}
+        return [
+            (channel, sign)
+            for part, sign in signs.items()
+            for channel in self.channels_of(Quantity.of(part, side))
+        ]
+
+    def unmetered_w(self, side: Side) -> float:
+        return sum(load.power_w for load in self.unmetered_loads if load.side is side)
+
+    def share(self, channel: Channel) -> float:
+        """Give the part of a channel's energy that belongs to the tested subset."""
+        if channel.plant_wide and self.subset:
+            return self.subset.units_tested / self.subset.units_total
+        return 1.0
+
+    def power_range_w(self, channel: Channel) -> tuple[float, float]:
+        """Give the lowest and the highest power that an electrical channel can truly read."""
+        rating, limits = (self.rated_power_w or 0) / self.share(channel), self.screening
+        return limits.lowest_power_ratio * rating, limits.highest_power_ratio * rating
+
     def labelling(self, channel: Channel) -> Labelling:
         """Tell what a channel's stamps label. Energy per interval is never an instant."""
         labelling = channel.readings or self.log.readings

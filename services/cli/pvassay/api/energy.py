@@ -1,0 +1,119 @@
+"""Energy and performance ratio: the pipeline's four stages, run in one process."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pvassay_energy_integration.ledger import integrate
+from pvassay_ingest.logbook import read_logbook
+from pvassay_ingest.source import Source
+from pvassay_ingest.spool import Spool, read_logs
+from pvassay_irradiance_qc.resource import screen
+from pvassay_performance_ratio.rollup import roll_up
+from pvassay_performance_ratio.setup import refusals, setup_warnings
+from pvassay_shared.civil import Days
+from pvassay_shared.documents import load_document, validate
+from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.evaluation import Evaluation
+from pvassay_shared.schemas.ledger import LedgerDay
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import Plant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+File: TypeAlias = "str | PathLike[str] | Source | pd.DataFrame"
+Progress: TypeAlias = Callable[[float], None]
+
+
+def evaluate(
+    plant: str | PathLike[str] | Plant | Mapping[str, Any],
+    logs: "File | Iterable[File]",
+    logbook: "File | None" = None,
+    *,
+    first: date | str | None = None,
+    last: date | str | None = None,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """Work out what a plant delivered, by IEC 62670-2.
+
+    Args:
+        plant: The path of a plant file, or its content as a `Plant` or a mapping.
+        logs: One or more paths or DataFrames. Where two disagree, the later one wins.
+        logbook: A path or a DataFrame, with the columns `start`, `end` and `kind`.
+        first: The first day to evaluate, in the plant's zone.
+        last: The last day to evaluate, which is included.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+
+    Raises:
+        InputError: An input cannot be read, or the readings show that the plant file is wrong.
+    """
+    name, plant = _plant(plant)
+    first, last = parse_day(first), parse_day(last)
+    if first and last and last < first:
+        raise InputError(f"The period ends on {last}, before it starts on {first}. Swap the dates.")
+    entries = [] if logbook is None else read_logbook(_source(logbook), plant)
+    report = progress or (lambda share: None)
+    with read_logs(plant, _sources(logs), lambda share: report(share / 2)) as spool:
+        spool.require_all_channels()
+        days = ledger(plant, spool, entries, first, last, lambda share: report((1 + share) / 2))
+        notices = spool.warnings
+    if not days:
+        period = f" from {first or 'their start'} to {last or 'their end'}" if first or last else ""
+        raise InputError(
+            f"The logs hold no readings{period}. `pvassay inspect` shows what they hold."
+        )
+    if refusals(plant, days):
+        signs = (sign for sign in setup_warnings(plant, days) if sign.code != "implausible-ratio")
+        raise InputError("\n".join(f"{name}: {sign.message}" for sign in signs))
+    return roll_up(plant, days, entries, notices, first, last)
+
+
+def ledger(
+    plant: Plant,
+    spool: Spool,
+    logbook: Sequence[Event],
+    first: date | None,
+    last: date | None,
+    progress: Progress | None = None,
+) -> list[LedgerDay]:
+    """Screen and integrate a month at a time, so that memory does not grow with the logs."""
+    months, rows = list(spool.months()), []
+    for done, month in enumerate(months, start=1):
+        days = Days(
+            max(month.first, first or date.min), min(month.last, last or date.max), month.zone
+        )
+        if days.first <= days.last:
+            window = days.with_neighbours()
+            readings = spool.between(window.start_ms, window.end_ms)
+            rows += integrate(plant, readings, screen(plant, readings, logbook, days), logbook)
+        if progress:
+            progress(done / len(months))
+    return rows
+
+
+def _plant(plant: str | PathLike[str] | Plant | Mapping[str, Any]) -> tuple[str, Plant]:
+    """Give the plant, and what to call its file in a message."""
+    if isinstance(plant, str | PathLike):
+        return Path(plant).name, load_document(Path(plant), Plant)
+    return "plant", validate(plant, Plant, "plant")
+
+
+def parse_day(day: date | str | None) -> date | None:
+    if not isinstance(day, str):
+        return day.date() if isinstance(day, datetime) else day
+    try:
+        return date.fromisoformat(day)
+    except ValueError:
+        raise InputError(f'"{day}" is not a date. Write it as 2024-06-30.') from None
+
+
+def _source(file: File) -> "Source | pd.DataFrame":
+    return Source.from_path(Path(file)) if isinstance(file, str | PathLike) else file
+
+
+def _sources(files: Any) -> "list[Source | pd.DataFrame]":
+    single = isinstance(files, str | PathLike | Source) or hasattr(files, "columns")
+    return [_source(file) for file in ([files] if single else files)]

@@ -1,0 +1,133 @@
+"""An evaluation for people: the ratio first, then what it rests on and what it leaves out."""
+
+from collections.abc import Iterator, Sequence
+from math import floor, log10
+
+from rich.table import Table
+from rich.text import Text
+
+from pvassay.terminal import out, printable, table
+from pvassay_shared.schemas.conformity import Verdict
+from pvassay_shared.schemas.evaluation import Estimate, Evaluation, Figures, SideFigures
+
+_MOST_DAYS_LISTED = 31
+_LARGEST_EXCLUSIONS = 4
+_NOTHING = "–"
+
+
+def print_evaluation(result: Evaluation) -> None:
+    days = result.days
+    span = f"{days[0].date} to {days[-1].date}, {len(days)} days" if days[1:] else f"{days[0].date}"
+    out.print(Text.assemble((printable(result.plant), "bold"), "  ", (span, "dim")))
+    for block in (_headline(result), _exclusions(result), _shortfalls(result), _breakdown(result)):
+        if block.row_count:
+            out.print()
+            out.print(block)
+
+
+def _headline(result: Evaluation) -> Table:
+    grid = Table.grid(padding=(0, 2))
+    for index, (label, value, remark) in enumerate(_headline_rows(result)):
+        grid.add_row(label, value, Text(remark, "dim"), style=None if index else "bold")
+    return grid
+
+
+def _headline_rows(result: Evaluation) -> Iterator[tuple[str, str, str]]:
+    period = result.period
+    sides = [(label, side) for label, side in (("AC", period.ac), ("DC", period.dc)) if side]
+    assumed = any(line.assumed for line in result.uncertainty_budget)
+    remark = "k = 2, partly assumed" if assumed else "k = 2"
+    for label, side in sides:
+        yield f"Performance ratio, {label}", _ratio(side.performance_ratio), remark
+        remark = ""
+        if side.performance_ratio_25c:
+            yield "  corrected to 25 °C", _ratio(side.performance_ratio_25c), ""
+    yield "Irradiation", _amount(period.irradiation_kwh_m2, "kWh/m²"), remark
+    for label, side in sides:
+        yield f"Net energy, {label}", _amount(side.net_kwh, "kWh"), _gross_and_parasitic(side)
+    yield "Coverage", _percent(period.coverage_pct), "of the daylight is counted"
+    if period.availability_pct is not None:
+        yield "Availability", _percent(period.availability_pct), "of the counted sunshine"
+
+
+def _gross_and_parasitic(side: SideFigures) -> str:
+    if not (side.gross_kwh and side.parasitic_kwh):
+        return ""
+    decimals = _decimals(side.gross_kwh.value)
+    gross, parasitic = side.gross_kwh.value, side.parasitic_kwh.value
+    return f"{gross:,.{decimals}f} gross, {parasitic:,.{decimals}f} parasitic"
+
+
+def _exclusions(result: Evaluation) -> Table:
+    rows = table("Excluded", "Hours", "In daylight", "kWh/m²", "kWh")
+    largest = sorted(result.period.excluded.items(), key=lambda item: -item[1].daylight_hours)
+    for reason, entry in largest[:_LARGEST_EXCLUSIONS]:
+        amounts = (entry.hours, entry.daylight_hours, entry.irradiation_kwh_m2, entry.energy_kwh)
+        rows.add_row(reason, *(_number(amount, 2) for amount in amounts))
+    if rest := largest[_LARGEST_EXCLUSIONS:]:
+        hours = (sum(e.hours for _, e in rest), sum(e.daylight_hours for _, e in rest))
+        rows.add_row(f"{len(rest)} more", *(_number(amount, 2) for amount in hours), style="dim")
+    return rows
+
+
+def _shortfalls(result: Evaluation) -> Table:
+    rows = table("IEC 62670-2", "Shortfall", text_columns=2)
+    for item in result.conformity:
+        if item.verdict is Verdict.FAIL:
+            rows.add_row(item.clause, printable(item.detail))
+    unassessed = [item.clause for item in result.conformity if item.verdict is Verdict.NOT_ASSESSED]
+    if unassessed:
+        rows.add_row("not assessed", ", ".join(unassessed), style="dim")
+    elif result.conformity and not rows.row_count:
+        rows.add_row("all clauses", "None.")
+    return rows
+
+
+def _breakdown(result: Evaluation) -> Table:
+    daily = len(result.days) <= _MOST_DAYS_LISTED
+    parts: Sequence[tuple[str, Figures]] = (
+        [(str(day.date), day) for day in result.days]
+        if daily
+        else [(month.month, month) for month in result.months]
+    )
+    output = ("Net kWh", "Ratio") if result.period.lead else ()
+    rows = table("Day" if daily else "Month", "kWh/m²", *output, "Coverage")
+    energies = [part.lead.net_kwh.value for _, part in parts if part.lead and part.lead.net_kwh]
+    decimals = _decimals(max(map(abs, energies), default=0))
+    for label, part in parts if len(parts) > 1 else ():
+        side = part.lead
+        own = (_value(side.net_kwh, decimals), _value(side.performance_ratio, 3)) if side else ()
+        rows.add_row(label, _value(part.irradiation_kwh_m2, 2), *own, _percent(part.coverage_pct))
+    return rows
+
+
+def _decimals(value: float) -> int:
+    """Show four significant figures, and every whole unit."""
+    return min(max(3 - floor(log10(abs(value))), 0), 6) if value else 1
+
+
+def _number(value: float | None, decimals: int) -> str:
+    return _NOTHING if value is None else f"{value:z,.{decimals}f}"
+
+
+def _value(estimate: Estimate | None, decimals: int) -> str:
+    return _number(estimate.value if estimate else None, decimals)
+
+
+def _expanded(estimate: Estimate, decimals: int) -> str:
+    value = _number(estimate.value, decimals)
+    if estimate.rse_pct is None:
+        return value
+    return f"{value} ± {_number(2 * abs(estimate.value) * estimate.rse_pct / 100, decimals)}"
+
+
+def _ratio(estimate: Estimate | None) -> str:
+    return _expanded(estimate, 4) if estimate else "none: no irradiation was counted"
+
+
+def _amount(estimate: Estimate | None, unit: str) -> str:
+    return f"{_expanded(estimate, _decimals(estimate.value))} {unit}" if estimate else _NOTHING
+
+
+def _percent(value: float | None) -> str:
+    return _NOTHING if value is None else f"{value:.1f} %"

@@ -1,0 +1,91 @@
+"""Reading a logbook. No entry is ever dropped: a row that cannot be used is refused by number."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from pvassay_ingest.opening import Readable
+from pvassay_ingest.spelling import parse_stamp
+from pvassay_ingest.tables import read_tables
+from pvassay_shared.documents import validate
+from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.logbook import Event, EventKind
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.suggestions import suggestion
+from pvassay_shared.table import Table
+
+_REQUIRED = ("start", "end", "kind")
+_LOSSES = ("rows-skipped", "file-damaged", "unnamed-columns")
+
+
+def read_logbook(origin: Readable, plant: Plant) -> list[Event]:
+    """Read every sheet that has a logbook's columns, and tie its entries to the plant."""
+    tables = read_tables(origin, plant.log.date_order, daily=False)
+    logbooks = [table for table in tables if sum(bool(table.find(x)) for x in _REQUIRED) > 1]
+    return [event for table in logbooks or tables[:1] for event in _events(table, plant)]
+
+
+def _events(table: Table, plant: Plant) -> Iterator[Event]:
+    for warning in table.warnings:
+        if warning.code in _LOSSES:
+            raise InputError(
+                f"{warning.message} A logbook must be read whole: mend the file, and put quotes "
+                "round any note that holds the separator."
+            )
+    starts, ends, kinds = table.times("start"), table.times("end"), table.texts("kind")
+    channels, notes = _texts(table, "channel"), _texts(table, "note", "notes", "comment")
+    fractions, end_texts = _texts(table, "fraction"), table.texts("end")
+    in_percent = "%" in (table.find("fraction") or "")
+    for index in range(len(table)):
+        place = table.place(index)
+        entry = {
+            "start": starts[index],
+            "end": _end(ends[index], end_texts[index]),
+            "kind": _kind(kinds[index], place),
+            "channel": channels[index] or None,
+            "fraction": _fraction(fractions[index], place, in_percent=in_percent),
+            "note": notes[index],
+        }
+        event = validate({key: x for key, x in entry.items() if x is not None}, Event, place)
+        try:
+            yield event.placed_at(plant)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+
+
+def _texts(table: Table, *names: str) -> list[str]:
+    name = table.find(*names)
+    texts = table.texts(name) if name else [""] * len(table)
+    return [unicodedata.normalize("NFC", text) for text in texts]
+
+
+def _end(moment: datetime | None, text: str) -> datetime | None:
+    """An end with a date and no time includes that day."""
+    stamp = parse_stamp(text)
+    return moment + timedelta(days=1) if moment and stamp and stamp.hour is None else moment
+
+
+def _kind(text: str, place: str) -> EventKind:
+    plain = unicodedata.normalize("NFKC", text).casefold().strip(" .")
+    try:
+        return EventKind(re.sub(r"[\s_–-]+", "-", plain))
+    except ValueError:
+        raise InputError(
+            f'{place}: "{text:.80}" is not a kind of event.{suggestion(plain, EventKind)} '
+            f"Use one of {', '.join(EventKind)}."
+        ) from None
+
+
+def _fraction(text: str, place: str, *, in_percent: bool) -> float | None:
+    """Read 0.5 or 50 %. No fraction is in the thousands, so either mark is a decimal one."""
+    plain = unicodedata.normalize("NFKC", text).replace(",", ".")
+    if not plain.strip("-"):
+        return None
+    try:
+        fraction = float(plain.removesuffix("%")) / (100 if in_percent or "%" in plain else 1)
+    except ValueError:
+        fraction = -1
+    if not 0 <= fraction <= 1:
+        raise InputError(f'{place}: "{text:.80}" is not a fraction. Write half as 0.5 or 50 %.')
+    return fraction

@@ -1,0 +1,68 @@
+"""A plant's logs, read once and then handed out a month at a time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+
+from pvassay_ingest.dating import Logs
+from pvassay_ingest.log import Log, LogReader, Progress, count_conflicts
+from pvassay_ingest.missing_columns import SeenColumns
+from pvassay_ingest.opening import Readable, open_book
+from pvassay_ingest.shelf import Shelf
+from pvassay_ingest.strays import check_span
+from pvassay_shared.civil import Days
+from pvassay_shared.errors import InputError
+from pvassay_shared.overlay import conflict_warnings, overlay
+from pvassay_shared.readings import Readings
+from pvassay_shared.schemas.plant import Plant
+
+
+class Spool:
+    def __init__(self, plant: Plant, logs: Sequence[Log], seen: SeenColumns) -> None:
+        self._plant, self._logs, self._seen = plant, logs, seen
+        self._extents = [extent for log in logs for extent in log.extents()]
+        self.first_ms = min(extent.first_ms for extent in self._extents)
+        self.last_ms = max(extent.last_ms for extent in self._extents)
+        check_span("The logs together", self.first_ms, self.last_ms)
+        self.channel_ids = {channel_id for log in logs for channel_id in log.channel_ids}
+        self.warnings = [warning for log in logs for warning in log.warnings]
+        if len(logs) > 1:
+            self.warnings += conflict_warnings(count_conflicts(logs))
+
+    def months(self) -> Iterator[Days]:
+        """Give the days whose ledger rows the readings can touch, by calendar month."""
+        zone = self._plant.zone
+        for month in Days.touched_by(self.first_ms, self.last_ms, zone).by_month():
+            near = month.with_neighbours()
+            start_ms, end_ms = near.start_ms, near.end_ms
+            if any(x.first_ms <= end_ms and x.last_ms >= start_ms for x in self._extents):
+                yield month
+
+    def between(self, start_ms: int, end_ms: int) -> Readings:
+        """Give the readings in a span, both ends included."""
+        return overlay(log.between(start_ms, end_ms) for log in self._logs)[0]
+
+    def require_all_channels(self) -> None:
+        missing = [x for x in self._plant.channels if x.id not in self.channel_ids]
+        if missing:
+            raise InputError("\n".join(map(self._seen.why_missing, missing[:5])))
+
+
+@contextmanager
+def read_logs(
+    plant: Plant, logs: Iterable[Readable], progress: Progress | None = None
+) -> Iterator[Spool]:
+    """Read logs, the later of which win where they overlap. `progress` gets the share done."""
+    given = list(logs)
+    if not given:
+        raise InputError("There are no logs to read. Give at least one.")
+    together, seen, read = Logs(given, plant.log), SeenColumns(), list[Log]()
+
+    def report(share: float) -> None:
+        if progress:
+            progress((len(read) + share) / len(given))
+
+    with closing(Shelf()) as shelf:
+        for log in given:
+            with open_book(log) as book:
+                read.append(LogReader(plant, book, together, shelf).read(seen, report))
+        yield Spool(plant, read, seen)

@@ -1,0 +1,158 @@
+"""Reading a file whole, for tables that people make: logbooks, Voc readings, record sheets."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+
+from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.columnar import as_text
+from pvassay_ingest.date_order import Ruling, settle_order, stated_order
+from pvassay_ingest.decimals import Decimals
+from pvassay_ingest.numbers import NumberReader, surveying
+from pvassay_ingest.opening import Readable, open_book
+from pvassay_ingest.sheet import Batch, Faults, Sheet
+from pvassay_ingest.spelling import NumericDate
+from pvassay_ingest.stamped import blank_rows, filtered
+from pvassay_ingest.stamps import DayOf, Stamps, numeric_dates
+from pvassay_ingest.time_columns import Role, TimeColumns, find_time_columns, names_a_time
+from pvassay_shared.arrow import to_mask, to_strings
+from pvassay_shared.errors import InputError
+from pvassay_shared.headings import Heading
+from pvassay_shared.schemas.base import Notice
+from pvassay_shared.schemas.plant import DateOrder
+from pvassay_shared.table import Column, Table
+
+_TOTALS = re.compile(
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|gesamt|average|mean|合计):?",
+    re.IGNORECASE,
+)
+_UNPRINTABLE = r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f]"
+
+
+def read_tables(
+    origin: Readable, date_order: DateOrder | None = None, *, daily: bool = True
+) -> list[Table]:
+    """Read each sheet or member of a file.
+
+    `daily` tables are expected to go from one day to the next, which can settle their date order.
+    """
+    with open_book(origin, by_hand=True) as book:
+        warnings: list[Notice] = []
+        read = [(sheet, *_read_whole(sheet)) for sheet, _ in book.entries(warnings)]
+
+    @cache
+    def ruling() -> Ruling:
+        dates = {
+            date
+            for sheet, batch, _ in read
+            for column, time in _time_columns(sheet).items()
+            if Role.STAMP in time.columns
+            for date in numeric_dates(batch.cells[column])
+        }
+        stated = stated_order(heading for sheet, _, _ in read for heading in sheet.headings)
+        return settle_order(dates, book.name, date_order, stated, daily=daily, binding=False)
+
+    tables = [_table(sheet, batch, faults, ruling) for sheet, batch, faults in read]
+    return [replace(tables[0], warnings=(*warnings, *tables[0].warnings)), *tables[1:]]
+
+
+def read_table(origin: Readable, date_order: DateOrder | None = None) -> Table:
+    """Read a file's only table; or, with a warning, the first of several."""
+    first, *others = read_tables(origin, date_order)
+    message = f"{first.name}: only this table was read, and not the file's {len(others)} others."
+    ignored = [Notice(code="part-ignored", message=message)] if others else []
+    return replace(first, warnings=(*first.warnings, *ignored))
+
+
+def _read_whole(sheet: Sheet) -> tuple[Batch, list[Notice]]:
+    columns, faults = range(len(sheet.headings)), Faults()
+    batches = list(sheet.batches(columns, faults)) if columns else []
+    rows = np.concatenate([np.empty(0, np.int64), *(batch.rows for batch in batches)])
+    cells = {
+        column: pa.concat_arrays([batch.cells[column] for batch in batches] or [to_strings([])])
+        for column in columns
+    }
+    whole = Batch(rows, cells, 1)
+    whole = filtered(whole, ~blank_rows(whole))
+    warnings = sheet.warnings + faults.warnings(sheet.name)
+    if len(whole.rows) > 1 and _is_totals(whole.cells):
+        message = f"{sheet.name}: row {whole.rows[-1]} holds totals, and was left out."
+        warnings.append(Notice(code="totals-row", message=message))
+        whole = filtered(whole, whole.rows < whole.rows[-1])
+    return whole, warnings
+
+
+def _is_totals(cells: Mapping[int, pa.Array]) -> bool:
+    last = [as_text(column[-1:])[0].as_py().strip() for column in cells.values()]
+    words = [cell for cell in last if kind_of(cell) in (Kind.TEXT, Kind.STAMP)]
+    return len(words) == 1 and bool(_TOTALS.fullmatch(words[0]))
+
+
+def _time_columns(sheet: Sheet) -> dict[int, TimeColumns]:
+    """Find each column that could be asked for its times."""
+    found = {}
+    for column, name in enumerate(sheet.names):
+        if any(kind_of(cell) is Kind.STAMP for cell in sheet.sampled(column)):
+            found[column] = TimeColumns({Role.STAMP: column})
+        elif names_a_time(name):
+            found[column] = find_time_columns(sheet, [column]) or TimeColumns({Role.STAMP: column})
+    return found
+
+
+def _table(
+    sheet: Sheet, batch: Batch, warnings: list[Notice], ruling: Callable[[], Ruling]
+) -> Table:
+    def day_of(date: NumericDate) -> int | None:
+        warnings.extend(warning for warning in ruling().warnings if warning not in warnings)
+        return date.day(ruling().order)
+
+    decimals, times = Decimals(sheet, None), _time_columns(sheet)
+    columns = [_numbers(sheet, batch, column, decimals) for column in batch.cells]
+    for column, time in times.items():
+        columns[column] = _with_times(columns[column], time, batch, day_of)
+    time_column = None
+    if stamps := find_time_columns(sheet):
+        parts = list(stamps.columns.values())
+        time_column = " + ".join(sheet.names[column] for column in parts)
+        joined = replace(columns[parts[0]], heading=Heading(time_column))
+        if len(parts) > 1:
+            columns.append(_with_times(joined, stamps, batch, day_of))
+        elif parts[0] not in times:
+            columns[parts[0]] = _with_times(columns[parts[0]], stamps, batch, day_of)
+    return Table(sheet.name, tuple(columns), batch.rows, tuple(warnings), time_column)
+
+
+def _numbers(sheet: Sheet, batch: Batch, column: int, decimals: Decimals) -> Column:
+    import pyarrow.compute as pc
+
+    cells = batch.cells[column]
+    text = pc.utf8_trim_whitespace(pc.replace_substring_regex(as_text(cells), _UNPRINTABLE, ""))
+    nothing = np.broadcast_to(np.nan, len(cells))
+    blank = to_mask(pc.match_substring_regex(text, "^$"))
+    unread = Column(sheet.headings[column], text, nothing, blank, nothing, nothing)
+    if pa.types.is_timestamp(cells.type):
+        return unread
+
+    def read() -> Column:
+        reader = NumberReader(sheet, column, decimals)
+        values, unreadable = reader.read(cells, batch.rows)
+        missing = np.isnan(values) if unreadable is None else np.isnan(values) & ~unreadable
+        heading = unread.heading._replace(unit=reader.unit)
+        return replace(unread, heading=heading, numbers=values, missing=missing)
+
+    try:
+        return surveying(decimals, read)
+    except InputError as error:
+        return replace(unread, number_doubt=str(error))
+
+
+def _with_times(column: Column, time: TimeColumns, batch: Batch, day_of: DayOf) -> Column:
+    try:
+        stamps: Stamps = time.read(batch.cells, day_of)
+    except InputError as error:
+        return replace(column, time_doubt=str(error))
+    return replace(column, clock_ms=stamps.clock_ms, offset_ms=stamps.offset_ms)

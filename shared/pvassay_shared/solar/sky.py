@@ -1,0 +1,59 @@
+"""Day and night at a plant, and the irradiation that a clear sky would bring."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvassay_shared.arrays import HOUR_MS, MINUTE_MS, FloatArray, IntArray
+from pvassay_shared.civil import Days
+from pvassay_shared.schemas.plant import Plant, Technology
+from pvassay_shared.solar.position import sine_of_elevation
+from pvassay_shared.spans import Spans
+
+_STEP_MS = 10 * MINUTE_MS  # interpolating between these puts dawn within seconds
+
+
+@dataclass(frozen=True)
+class Sky:
+    daylight: Spans
+    _time_ms: IntArray
+    _clear_kwh_m2: FloatArray
+
+    @classmethod
+    def over(cls, plant: Plant, days: Days) -> "Sky":
+        """Work out the sky on these days and their two neighbours."""
+        window = days.with_neighbours()
+        # The grid is tied to the epoch, so that dawn never depends on which days are asked for.
+        time = np.arange(window.start_ms // _STEP_MS, window.end_ms // _STEP_MS + 2) * _STEP_MS
+        height = sine_of_elevation(time, plant.latitude, plant.longitude)
+        night = np.sin(np.radians(plant.screening.night_elevation_deg))
+        clear = _clear_sky_kw_m2(height, plant.technology)
+        return cls(_above_zero(time, height - night), time, np.cumsum(clear) * _STEP_MS / HOUR_MS)
+
+    def clear_sky_kwh_m2(self, start_ms: IntArray, end_ms: IntArray) -> FloatArray:
+        """Give the clear-sky irradiation in each span."""
+        time = self._time_ms + _STEP_MS // 2
+        total = self._clear_kwh_m2
+        return np.interp(end_ms, time, total) - np.interp(start_ms, time, total)
+
+
+def _above_zero(time_ms: IntArray, values: FloatArray) -> Spans:
+    above = values >= 0
+    before = np.flatnonzero(above[:-1] != above[1:])
+    share = values[before] / (values[before] - values[before + 1])
+    crossings = time_ms[before] + np.rint(share * _STEP_MS / 1000).astype(np.int64) * 1000
+    bounds = np.concatenate([time_ms[:1][above[:1]], crossings, time_ms[-1:][above[-1:]]])
+    return Spans.merged(bounds[::2], bounds[1::2])
+
+
+def _clear_sky_kw_m2(sine_of_elevation: FloatArray, technology: Technology) -> FloatArray:
+    """Meinel's model: direct normal for a concentrator, and global horizontal for a flat plate.
+
+    It only weighs omitted time against counted time, so its shape matters and its level does not.
+    """
+    up = sine_of_elevation > 0.01
+    height = sine_of_elevation[up]
+    direct = 1.353 * np.exp(np.log(0.7) * height**-0.678)
+    clear = np.zeros(len(up))
+    clear[up] = direct if technology is Technology.CPV else 1.1 * direct * height
+    return clear
