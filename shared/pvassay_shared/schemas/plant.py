@@ -83,6 +83,8 @@ class LogSettings(Input):
     timestamp: Name | tuple[Name, ...] | None = None
     """The column that holds the time, or the columns that do so together."""
     date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where every number could be read both ways, as 1,234 can."""
     interval_s: float | None = Field(None, ge=0.001, le=86_400)
     missing: tuple[float | Name, ...] = ()
     """Error codes beyond the usual ones."""

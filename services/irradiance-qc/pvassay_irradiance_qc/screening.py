@@ -1,0 +1,129 @@
+"""The tests that one sensor's readings must pass by themselves (IEC 62670-2, 10.3 and Annex A)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvassay_shared import events
+from pvassay_shared.arrays import MINUTE_MS, BoolArray, CodeArray, FloatArray, IntArray
+from pvassay_shared.readings import Readings
+from pvassay_shared.sampling import Sampled, Stretch
+from pvassay_shared.schemas.channel import Channel, Quantity
+from pvassay_shared.schemas.ledger import Rejection
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.schemas.screening import Screening
+from pvassay_shared.solar.position import extraterrestrial_w_m2, sun_position
+from pvassay_shared.spans import Spans
+from pvassay_shared.traces import REJECTIONS
+
+FIRST_LIGHT_MARGIN_MS = 3 * MINUTE_MS  # IEC 62670-2, Annex A
+_LEAST_EXTRATERRESTRIAL_W_M2 = 1315
+
+
+@dataclass
+class Sensor:
+    """A sensor's readings, as screening works through them."""
+
+    channel: Channel
+    readings: Sampled
+    night: BoolArray
+    flags: CodeArray
+    accepted: FloatArray
+    """The values to use: never negative, and NaN where rejected."""
+    suspicious: BoolArray
+
+    def reject(self, failing: BoolArray, reason: Rejection) -> None:
+        """Reject readings. One that fails several tests keeps its first reason."""
+        if failing.any():
+            self.flags[failing & (self.flags == 0)] = REJECTIONS.index(reason)
+            self.accepted[failing] = np.nan
+
+    def rejected(self, *reasons: Rejection) -> BoolArray:
+        masks = [self.flags == REJECTIONS.index(reason) for reason in reasons]
+        return np.asarray(np.logical_or.reduce(masks))
+
+
+def screen_sensor(
+    plant: Plant,
+    channel: Channel,
+    readings: Readings,
+    logbook: Sequence[Event],
+    stretch: Stretch,
+    daylight: Spans,
+) -> Sensor:
+    own, limits = stretch.sample(plant, channel, readings), plant.screening
+    sensor = Sensor(
+        channel,
+        own,
+        night=~daylight.contain(own.middle_ms),
+        flags=np.zeros(len(own), dtype=np.int8),
+        accepted=np.maximum(own.values, 0),
+        suspicious=np.zeros(len(own), dtype=bool),
+    )
+    sensor.reject(np.isnan(own.values), Rejection.MISSING)
+    sensor.reject(out_of_range(own, channel.quantity, limits), Rejection.OUT_OF_RANGE)
+    sensor.reject(stuck(own, limits), Rejection.STUCK)
+    sensor.reject(own.during(events.distrusted(logbook, channel)), Rejection.LOGBOOK)
+    sensor.reject(own.during(_mispointing(plant, channel, readings, stretch)), Rejection.MISPOINTED)
+    if limits.shading == "first-light":
+        edges_ms = stretch.days.with_neighbours().edges_ms
+        lit = sensor.accepted > limits.least_allowance_w_m2
+        sensor.reject(outside_first_light(own.middle_ms, lit, edges_ms), Rejection.SHADED)
+    elif channel.horizon:
+        sensor.reject(behind_horizon(plant, channel, own.middle_ms), Rejection.SHADED)
+    # So that offsets add nothing, and a dark sensor never costs the night's parasitic energy.
+    sensor.accepted[sensor.night & ~(sensor.accepted > limits.night_w_m2)] = 0
+    return sensor
+
+
+def out_of_range(own: Sampled, quantity: Quantity, limits: Screening) -> BoolArray:
+    failing = own.values < limits.lowest_w_m2
+    if quantity is Quantity.POA_GLOBAL:
+        return failing | (own.values > limits.highest_poa_w_m2)
+    high = np.flatnonzero(own.values > _LEAST_EXTRATERRESTRIAL_W_M2)
+    failing[high] = own.values[high] > extraterrestrial_w_m2(own.time_ms[high])
+    return failing
+
+
+def stuck(own: Sampled, limits: Screening) -> BoolArray:
+    """Mark the runs of one bright value that are too long to be weather."""
+    repeats = (own.values[1:] == own.values[:-1]) & (own.values[1:] > limits.stuck_above_w_m2)
+    turns = np.flatnonzero(np.diff(np.concatenate([[False], repeats, [False]])))
+    first, last = turns[::2], turns[1::2]
+    lasting = own.time_ms[last] - own.time_ms[first] >= limits.stuck_min * MINUTE_MS
+    long = lasting & (last - first + 1 >= limits.stuck_readings)
+    return Spans(own.time_ms[first[long]], own.time_ms[last[long]] + 1).contain(own.time_ms)
+
+
+def behind_horizon(plant: Plant, channel: Channel, time_ms: IntArray) -> BoolArray:
+    sun = sun_position(time_ms, plant.latitude, plant.longitude, plant.altitude_m)
+    azimuths, elevations = np.array(channel.horizon).T
+    return sun.apparent_elevation_deg < np.interp(sun.azimuth_deg, azimuths, elevations, period=360)
+
+
+def outside_first_light(time_ms: IntArray, lit: BoolArray, day_edges_ms: IntArray) -> BoolArray:
+    """Mark each day's readings until just after its first light, and from just before its last.
+
+    A day with no light at all shows no shade, and is left alone.
+    """
+    lit_ms = time_ms[lit]
+    cuts = np.searchsorted(lit_ms, day_edges_ms)
+    days = np.flatnonzero(np.diff(cuts))
+    dawn = lit_ms[cuts[days]] + FIRST_LIGHT_MARGIN_MS
+    dusk = lit_ms[cuts[days + 1] - 1] - FIRST_LIGHT_MARGIN_MS + 1
+    shade = Spans.merged(
+        np.concatenate([day_edges_ms[days], dusk]), np.concatenate([dawn, day_edges_ms[days + 1]])
+    )
+    return shade.contain(time_ms)
+
+
+def _mispointing(plant: Plant, sensor: Channel, readings: Readings, stretch: Stretch) -> Spans:
+    errors = (
+        stretch.sample(plant, channel, readings)
+        for channel in plant.channels
+        if sensor.id in channel.carries
+    )
+    limit = plant.screening.mispointing_deg
+    return Spans.union(error.spans(np.abs(error.values) > limit) for error in errors)

@@ -1,0 +1,124 @@
+"""The ledger made whole: days with no row, and energy that was metered across long gaps."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from pvassay_performance_ratio.totals import account_of, total_excluded
+from pvassay_shared import events
+from pvassay_shared.arrays import HOUR_MS
+from pvassay_shared.civil import ONE_DAY, Days
+from pvassay_shared.registers import Register
+from pvassay_shared.schemas.channel import Channel, Flow, Side
+from pvassay_shared.schemas.ledger import (
+    Account,
+    Excluded,
+    ExcludedSpan,
+    LedgerDay,
+    MeterReading,
+    Reason,
+)
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.solar.sky import Sky
+from pvassay_shared.spans import Spans
+
+
+def whole_period(
+    plant: Plant, rows: Sequence[LedgerDay], logbook: Sequence[Event]
+) -> list[LedgerDay]:
+    """Give a row for every day from the first to the last."""
+    rows = _with_energy_across_gaps(plant, rows)
+    days = list(rows[:1])
+    for earlier, later in pairwise(rows):
+        if later.date - earlier.date > ONE_DAY:
+            missing = Days(earlier.date + ONE_DAY, later.date - ONE_DAY, plant.zone)
+            days += (day for month in missing.by_month() for day in _blank(plant, month, logbook))
+        days.append(later)
+    return days
+
+
+def _blank(plant: Plant, days: Days, logbook: Sequence[Event]) -> Iterator[LedgerDay]:
+    sky, edges = Sky.over(plant, days), days.edges_ms
+    logbook = events.between(logbook, days.start_ms, days.end_ms)
+    excused = [events.excused(plant, logbook, side) for side in plant.sides or [None]]
+    daylight_h = sky.daylight.hours_between(edges)
+    clear_sky = sky.clear_sky_kwh_m2(edges[:-1], edges[1:])
+    for index, day in enumerate(days):
+        start, end = edges[index : index + 2].tolist()
+        accounts = [_silent(start, end, own, sky.daylight, clear_sky[index]) for own in excused]
+        yield LedgerDay(
+            date=day,
+            hours=(end - start) / HOUR_MS,
+            daylight_h=daylight_h[index],
+            clear_sky_kwh_m2=clear_sky[index],
+            lead=accounts[0],
+            dc=accounts[1] if len(accounts) > 1 else None,
+        )
+
+
+def _silent(
+    start_ms: int, end_ms: int, excused: dict[Reason, Spans], daylight: Spans, clear_sky: float
+) -> Account:
+    """Account for a day with no reading: `no-data`, unless the logbook knows better."""
+    bounds = np.concatenate([[start_ms, end_ms], *(s.bounds_ms for s in excused.values())])
+    edges = np.unique(bounds.clip(start_ms, end_ms))
+    spans, parts = [], []
+    for index, daylight_h in enumerate(daylight.hours_between(edges)):
+        moment = edges[index : index + 1]
+        reason = next((r for r, own in excused.items() if own.contain(moment)[0]), Reason.NO_DATA)
+        span = ExcludedSpan(start_ms=edges[index], end_ms=edges[index + 1], reason=reason)
+        hours = (span.end_ms - span.start_ms) / HOUR_MS
+        spans.append(span)
+        parts.append({reason: _excluded(hours, daylight_h, None)})
+    return Account(spans=spans, excluded=total_excluded(parts), omitted_clear_sky_kwh_m2=clear_sky)
+
+
+def _with_energy_across_gaps(plant: Plant, rows: Sequence[LedgerDay]) -> list[LedgerDay]:
+    """Report what a meter counted while nobody read it, on the day when it was next read."""
+    days = {row.date: row for row in rows}
+    for side in plant.sides:
+        terms = [(c, sign) for c, sign in plant.terms(Flow.NET, side) if c.counter]
+        unread = [(sign, _unread(plant, channel, rows)) for channel, sign in terms]
+        for day in {day for sign, found in unread if sign > 0 for day in found}:
+            kwh = sum(sign * found[day][0] for sign, found in unread if day in found)
+            read_ms = next(found[day][1] for _, found in unread if day in found)
+            account = _with_excluded_energy(account_of(days[day], side), kwh, read_ms)
+            place = "dc" if days[day].dc and side is Side.DC else "lead"
+            days[day] = days[day].model_copy(update={place: account})
+    return list(days.values())
+
+
+def _unread(
+    plant: Plant, meter: Channel, rows: Sequence[LedgerDay]
+) -> dict[date, tuple[float, int]]:
+    """Find the energy in each step that the ledger lacks, and when the step ended."""
+    register, found = Register.of(plant, meter), {}
+    read = [(row.date, row.meters[meter.id]) for row in rows if meter.id in row.meters]
+    for (_, earlier), (day, later) in pairwise(read):
+        if not later.joined and (kwh := _advance_kwh(register, earlier.last, later.first)):
+            found[day] = (kwh * plant.share(meter), later.first.time_ms)
+    return found
+
+
+def _advance_kwh(register: Register, before: MeterReading, after: MeterReading) -> float | None:
+    values = np.array([[before.value_wh], [after.value_wh]])
+    advance = register.advance_wh(*values, np.array([after.time_ms - before.time_ms]))[0]
+    restarted = advance < 0 and after.value_wh < before.value_wh / 2
+    return None if np.isnan(advance) or restarted else float(advance) / 1000
+
+
+def _with_excluded_energy(account: Account, kwh: float, read_ms: int) -> Account:
+    """Put the energy under the reason that held longest before the meter was read."""
+    before = [span for span in account.spans if span.start_ms < read_ms]
+    longest = max(before, key=lambda span: min(span.end_ms, read_ms) - span.start_ms, default=None)
+    extra = {longest.reason if longest else Reason.NO_DATA: _excluded(0, 0, kwh)}
+    return account.model_copy(update={"excluded": total_excluded([account.excluded, extra])})
+
+
+def _excluded(hours: float, daylight_hours: float, energy_kwh: float | None) -> Excluded:
+    return Excluded(
+        hours=hours, daylight_hours=daylight_hours, irradiation_kwh_m2=None, energy_kwh=energy_kwh
+    )

@@ -1,0 +1,1 @@
+"""Verdicts on the requirements of IEC 62670-2. A shortfall never blocks the figures."""

@@ -1,0 +1,127 @@
+"""The clauses on how the test was run."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import pairwise
+
+from pvassay_performance_ratio.conformity.findings import (
+    FAIL,
+    NOT_ASSESSED,
+    PASS,
+    Evidence,
+    Findings,
+    met_if,
+)
+from pvassay_performance_ratio.totals import total_account
+from pvassay_shared.schemas.channel import Flow, Quantity
+from pvassay_shared.schemas.ledger import Reason
+from pvassay_shared.schemas.logbook import Event, EventKind
+
+CLEANING_DAYS = 7
+SUSPICIOUS_PCT = 0.1
+TWILIGHT_H = 0.25
+
+_UNLOGGED_H = 0.25  # ours: less than this is no downtime
+_UNEXPLAINED = (Reason.NO_DATA, Reason.POWER_GAP, Reason.METER_FAULT, Reason.SENSORS_BLIND)
+
+
+def subset(test: Evidence) -> Findings:
+    if part := test.plant.subset:
+        tested = f"{part.units_tested} of {part.units_total} units are tested"
+        if part.description and part.reason:
+            yield PASS, f"{tested}, with a description and a reason."
+        else:
+            yield FAIL, f"{tested}, but the subset lacks a `description` or a `reason`."
+
+
+def maintenance(test: Evidence) -> Findings:
+    plant = test.plant
+    sensors = [e for e in test.events if e.kind is EventKind.SENSOR_CLEANING]
+    optics = [e for e in test.events if e.kind is EventKind.ARRAY_CLEANING]
+    for channel in plant.channels_of(Quantity.DNI) if sensors else ():
+        wait = _longest_wait_days(test, [e for e in sensors if e.channel in (None, channel.id)])
+        yield met_if(wait <= CLEANING_DAYS), f'"{channel.id}" went up to {wait:g} days uncleaned.'
+    if not sensors:
+        yield NOT_ASSESSED, "The logbook has no sensor-cleaning."
+    if plant.sides and plant.optics_cleaning_days is None:
+        yield NOT_ASSESSED, "No `optics_cleaning_days` is declared."
+    elif plant.optics_cleaning_days:
+        wait, due = _longest_wait_days(test, optics), plant.optics_cleaning_days
+        verdict = met_if(wait <= due) if test.events or wait <= due else NOT_ASSESSED
+        yield (
+            verdict,
+            f"The logbook shows the optics uncleaned for up to {wait:g} days, of {due:g}.",
+        )
+    if instant := [event for event in (*sensors, *optics) if event.end == event.start]:
+        yield FAIL, f"The cleaning on {instant[0].start:%Y-%m-%d} has no duration."
+    if unnamed := [e for e in optics if (e.fraction or 1) < 1 and not (e.note or e.channel)]:
+        yield FAIL, f"The partial cleaning on {unnamed[0].start:%Y-%m-%d} does not name the part."
+    if plant.cooling and not (plant.cooling.coolant and plant.cooling.flow_l_min):
+        yield FAIL, "The active cooling lacks its `coolant` or `flow_l_min`."
+
+
+def downtime(test: Evidence) -> Findings:
+    excluded = test.period.excluded
+    unlogged_h = sum(excluded[r].daylight_hours for r in _UNEXPLAINED if r in excluded)
+    stopped_h = sum(day.lead.sunny_h - day.lead.delivering_h for day in test.days)
+    entries = [e for e in test.events if e.kind not in (EventKind.RAIN, EventKind.NOTE)]
+    logged_h = sum((event.end - event.start) / timedelta(hours=1) for event in entries)
+    if gap := excluded.get(Reason.IRRADIANCE_GAP):
+        stopped_h += gap.daylight_hours - sum(day.off_sun_h for day in test.days)
+    unlogged_h += max(stopped_h - logged_h, 0)
+    if unlogged_h <= _UNLOGGED_H:
+        yield PASS, "The readings show no downtime that the logbook lacks."
+    else:
+        detail = f"{unlogged_h:,.1f} h of daylight show downtime that is not in the logbook."
+        yield FAIL if test.events else NOT_ASSESSED, detail
+
+
+def parasitic(test: Evidence) -> Findings:
+    plant = test.plant
+    if not plant.sides:
+        return
+    side, account = plant.sides[0], total_account([day.lead for day in test.days])
+    night_h = test.period.hours - sum(day.daylight_h for day in test.days)
+    counted_h = account.counted_h - account.counted_daylight_h
+    if plant.flows(side) == {Flow.GROSS} and not plant.unmetered_w(side):
+        yield FAIL, "Parasitic energy is not measured."
+    elif plant.flows(side) == {Flow.NET}:
+        yield FAIL, "Net energy includes the parasitic loads, but they are not measured apart."
+    else:
+        # The nights are taken as measured if they are counted about as fully as the days are.
+        share = counted_h / night_h if night_h > 0 else 1
+        met = share >= 0.9 * (test.period.coverage_pct or 0) / 100
+        yield met_if(met), f"Parasitic energy is counted for {100 * share:.1f} % of the night."
+
+
+def suspicious(test: Evidence) -> Findings:
+    if test.suspicious_pct is None:
+        yield NOT_ASSESSED, "There is no second sensor to compare with."
+        return
+    detail = f"{test.suspicious_pct:.2f} % of the daylight readings are suspicious."
+    if test.suspicious_pct > SUSPICIOUS_PCT:
+        days = [day for day in test.days if day.suspicious_h]
+        worst = max(days, key=lambda day: day.suspicious_h)
+        detail += (
+            f" The sensors disagreed for no known reason on {len(days)} of the days, longest on "
+            f"{worst.date} ({worst.suspicious_h:.1f} h). The higher reading was kept."
+        )
+    yield PASS, detail
+
+
+def annual(test: Evidence) -> Findings:
+    if len(test.days) >= 365 and test.plant.sides:
+        short = [
+            day
+            for day in test.days
+            if day.daylight_h - day.lead.counted_daylight_h > 2 * TWILIGHT_H
+        ]
+        detail = f"{len(short)} of {len(test.days)} days lack more than 30 minutes of daylight."
+        yield met_if(not short), detail
+
+
+def _longest_wait_days(test: Evidence, cleanings: Sequence[Event]) -> float:
+    assert test.period.start and test.period.end
+    moments = [test.period.start, *(event.start for event in cleanings), test.period.end]
+    days = sorted(moment.astimezone(test.plant.zone).date() for moment in moments)
+    return max(later - earlier for earlier, later in pairwise(days)) / timedelta(days=1)

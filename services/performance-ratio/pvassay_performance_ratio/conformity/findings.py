@@ -1,0 +1,45 @@
+"""What a clause is judged on, and the findings that it is judged by."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from pvassay_shared.schemas.channel import Channel
+from pvassay_shared.schemas.conformity import Verdict
+from pvassay_shared.schemas.evaluation import Period
+from pvassay_shared.schemas.ledger import LedgerDay
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import Plant
+
+Findings = Iterator[tuple[Verdict, str]]
+"""A clause takes the worst verdict among its findings. With none, it does not apply."""
+
+PASS, FAIL, NOT_ASSESSED = Verdict.PASS, Verdict.FAIL, Verdict.NOT_ASSESSED
+
+
+@dataclass(frozen=True)
+class Evidence:
+    plant: Plant
+    days: Sequence[LedgerDay]
+    period: Period
+    events: Sequence[Event]
+    intervals_s: dict[str, float]
+    suspicious_pct: float | None
+
+
+def met_if(met: bool) -> Verdict:
+    return PASS if met else FAIL
+
+
+def names(channels: Sequence[Channel]) -> str:
+    return ", ".join(f'"{channel.id}"' for channel in channels)
+
+
+def declared(
+    channels: Sequence[Channel], key: str, met: Callable[[float], bool], unit: str
+) -> Findings:
+    """Judge a figure that the plant file may declare for each channel."""
+    if silent := [channel for channel in channels if getattr(channel, key) is None]:
+        yield NOT_ASSESSED, f"No `{key}` is declared for {names(silent)}."
+    for channel in channels:
+        if (value := getattr(channel, key)) is not None:
+            yield met_if(met(value)), f'"{channel.id}": {value:g} {unit}.'

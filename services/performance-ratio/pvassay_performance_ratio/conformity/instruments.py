@@ -1,0 +1,148 @@
+"""Clause 9: the logger and the instruments."""
+
+from datetime import datetime, time
+
+from pvassay_performance_ratio.conformity.findings import (
+    FAIL,
+    NOT_ASSESSED,
+    PASS,
+    Evidence,
+    Findings,
+    declared,
+    met_if,
+    names,
+)
+from pvassay_performance_ratio.totals import by_key
+from pvassay_shared.civil import parse_zone
+from pvassay_shared.schemas.channel import Flow, Labelling, Quantity
+from pvassay_shared.schemas.logbook import EventKind
+from pvassay_shared.schemas.plant import MountType
+
+FAST_SAMPLING_S, SLOW_SAMPLING_S = 60, 300
+SENSOR_UNCERTAINTY_PCT, POWER_UNCERTAINTY_PCT = 3, 2
+TEMPERATURE_UNCERTAINTY_K, WIND_UNCERTAINTY_M_S, WIND_UNCERTAINTY_PCT = 1, 0.5, 10
+AIR_HEIGHT_M = 2
+
+# Ours: what "throughout" and "at 2 m" are taken to allow.
+_THROUGHOUT = 0.99
+_HEIGHT_TOLERANCE_M = 0.25
+
+_FIRST_CLASS = ("secondary-standard", "first", "A", "B")
+
+
+def logger_checks(test: Evidence) -> Findings:
+    checks = test.plant.logger_checks
+    for check in checks:
+        if not check.passed:
+            yield FAIL, f'"{check.channel}" failed its {check.when} checks.'
+    for when in ("opening", "closing"):
+        checked = {check.channel for check in checks if check.when == when}
+        if unchecked := [channel for channel in test.plant.channels if channel.id not in checked]:
+            which = names(unchecked) if checked else "any channel"
+            yield NOT_ASSESSED, f"No {when} check is recorded for {which}."
+    yield PASS, "Every channel passed its opening and closing checks."
+
+
+def sampling(test: Evidence) -> Findings:
+    plant = test.plant
+    for channel in plant.channels:
+        if not (interval := test.intervals_s.get(channel.id)):
+            yield NOT_ASSESSED, f'"{channel.id}" has too few readings to show its interval.'
+            continue
+        fast = channel.quantity.is_irradiance or channel.quantity.is_electrical
+        limit = FAST_SAMPLING_S if fast else SLOW_SAMPLING_S
+        averaged = channel.is_meter or plant.labelling(channel) is not Labelling.INSTANT
+        if averaged and plant.log.sampling_s:
+            interval = min(interval, plant.log.sampling_s)
+        elif averaged and interval > limit:
+            yield NOT_ASSESSED, f'"{channel.id}" sums {interval:g} s, with no `log.sampling_s`.'
+            continue
+        if interval > limit:
+            yield FAIL, f'"{channel.id}" is sampled every {interval:g} s, of at most {limit}.'
+    yield PASS, "Every channel is sampled often enough."
+    clocks = {
+        channel.timezone or plant.log.timezone or plant.timezone for channel in plant.channels
+    }
+    yield from _winter_time(test, clocks)
+
+
+def pyrheliometers(test: Evidence) -> Findings:
+    return _sensors(test, Quantity.DNI, "pyrheliometers")
+
+
+def pyranometers(test: Evidence) -> Findings:
+    plant = test.plant
+    if plant.is_low_concentration:
+        yield from _sensors(test, Quantity.POA_GLOBAL, "in-plane pyranometers")
+        stops = [event for event in test.events if event.kind is EventKind.TRACKER_FAILURE]
+        if stops and plant.mount and plant.mount.type is MountType.SINGLE_AXIS:
+            yield (
+                NOT_ASSESSED,
+                (
+                    f"A tracker stopped on {stops[0].start:%Y-%m-%d}. Assess the pyranometers that it "
+                    "carries, and log a sensor-fault for any that left the plane."
+                ),
+            )
+
+
+def air_temperature(test: Evidence) -> Findings:
+    if not (channels := test.plant.channels_of(Quantity.AMBIENT_TEMPERATURE)):
+        yield FAIL, "Air temperature is not measured."
+    yield from declared(channels, "uncertainty_k", lambda u: u <= TEMPERATURE_UNCERTAINTY_K, "K")
+    yield from declared(
+        channels, "height_m", lambda h: abs(h - AIR_HEIGHT_M) <= _HEIGHT_TOLERANCE_M, "m high"
+    )
+
+
+def wind(test: Evidence) -> Findings:
+    if not (channels := test.plant.channels_of(Quantity.WIND_SPEED)):
+        yield FAIL, "Wind speed is not measured."
+    yield from declared(channels, "uncertainty_m_s", lambda u: u <= WIND_UNCERTAINTY_M_S, "m/s")
+    relative = [channel for channel in channels if channel.uncertainty_pct is not None]
+    yield from declared(relative, "uncertainty_pct", lambda u: u <= WIND_UNCERTAINTY_PCT, "%")
+
+
+def power(test: Evidence) -> Findings:
+    for side in test.plant.sides[:1]:
+        flows = [flow for flow in Flow if flow in test.plant.flows(side)]
+        yield met_if(len(flows) >= 2), f"Measured on the {side.upper()} side: {', '.join(flows)}."
+        channels = [channel for channel in test.plant.channels if channel.quantity.side is side]
+        yield from declared(channels, "uncertainty_pct", lambda u: u < POWER_UNCERTAINTY_PCT, "%")
+
+
+def cold_source(test: Evidence) -> Findings:
+    if not test.plant.cooling:
+        return
+    channels = test.plant.channels_of(Quantity.COLD_SOURCE_TEMPERATURE)
+    logged = by_key(day.logged_h for day in test.days)
+    share = max((logged.get(channel.id, 0) for channel in channels), default=0) / test.period.hours
+    yield met_if(share >= _THROUGHOUT), f"It is logged for {100 * share:.1f} % of the period."
+    yield from declared(channels, "uncertainty_k", lambda u: u <= TEMPERATURE_UNCERTAINTY_K, "K")
+
+
+def _winter_time(test: Evidence, clocks: set[str]) -> Findings:
+    for name in sorted(clocks):
+        zone = parse_zone(name)
+        if any(zone.dst(datetime.combine(day.date, time(12))) for day in test.days):
+            yield (
+                FAIL,
+                (
+                    f"The logger's clock is {name}, which was on summer time. If its stamps "
+                    "carry the winter offset, declare that as `log.timezone`."
+                ),
+            )
+
+
+def _sensors(test: Evidence, quantity: Quantity, kind: str) -> Findings:
+    sensors = test.plant.channels_of(quantity)
+    yield met_if(len(sensors) >= 2), f"The plant has {len(sensors)} of at least 2 {kind}."
+    yield from declared(sensors, "uncertainty_pct", lambda u: u < SENSOR_UNCERTAINTY_PCT, "%")
+    first, last = test.days[0].date, test.days[-1].date
+    for sensor in sensors:
+        if sensor.sensor_class and sensor.sensor_class not in _FIRST_CLASS:
+            yield FAIL, f'"{sensor.id}" is of class {sensor.sensor_class}.'
+        if (sensor.calibrated_on or first) > first or (sensor.calibration_due or last) < last:
+            yield FAIL, f'"{sensor.id}" was not in calibration throughout.'
+    for key in ("sensor_class", "calibration_due"):
+        if silent := [sensor for sensor in sensors if getattr(sensor, key) is None]:
+            yield NOT_ASSESSED, f"No `{key}` is declared for {names(silent)}."

@@ -1,0 +1,164 @@
+"""The evaluation: the ledger, rolled up by day, by month and over the period."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from itertools import groupby
+from statistics import median_low
+
+from pvassay_performance_ratio.cautions import cautions, period_not_covered
+from pvassay_performance_ratio.completion import whole_period
+from pvassay_performance_ratio.conformity.clauses import conformity
+from pvassay_performance_ratio.conformity.findings import Evidence
+from pvassay_performance_ratio.figures import Calculator, sensor_weights
+from pvassay_performance_ratio.setup import setup_warnings
+from pvassay_performance_ratio.totals import total_account, total_sensor
+from pvassay_performance_ratio.uncertainty import omissions
+from pvassay_shared import events
+from pvassay_shared.civil import Days, to_datetime
+from pvassay_shared.schemas.base import Notice
+from pvassay_shared.schemas.channel import Channel
+from pvassay_shared.schemas.evaluation import (
+    BudgetLine,
+    Day,
+    Evaluation,
+    Exclusion,
+    Month,
+    Period,
+    Sensor,
+)
+from pvassay_shared.schemas.ledger import ExcludedSpan, LedgerDay
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import MountType, Plant
+
+_COMPARABLE_KWH_M2 = 0.1  # under this, offsets would swamp a comparison of sensors
+
+
+def roll_up(
+    plant: Plant,
+    days: Sequence[LedgerDay],
+    logbook: Sequence[Event],
+    notices: Iterable[Notice] = (),
+    first: date | None = None,
+    last: date | None = None,
+) -> Evaluation:
+    """Evaluate the rising ledger rows from `first` to `last`. `notices` are ingest's warnings."""
+    rows = [day for day in days if (first or date.min) <= day.date <= (last or date.max)]
+    days = whole_period(plant, rows, logbook)
+    calculator = Calculator(plant)
+    daily = [Day(date=day.date, **calculator.figures([day])) for day in days]
+    months = groupby(days, key=lambda day: day.date.isoformat()[:7])
+    period, entries, warnings = Period(), [], [*period_not_covered(days, first, last)]
+    if days:
+        span = Days(days[0].date, days[-1].date, plant.zone)
+        period = Period(**calculator.figures(days), **_times(span, days))
+        entries = events.between(logbook, span.start_ms, span.end_ms)
+        warnings += [*setup_warnings(plant, days), *cautions(plant, days)]
+    intervals_s, suspicious_pct = _intervals_s(plant, days), _suspicious_pct(plant, days)
+    return Evaluation(
+        plant=plant.name,
+        period=period,
+        months=[Month(month=month, **calculator.figures(list(own))) for month, own in months],
+        days=daily,
+        exclusions=list(_exclusions(plant, days)),
+        sensors=[_sensor(plant, c, days) for c in plant.channels if c.quantity.is_irradiance],
+        suspicious_pct=suspicious_pct,
+        intervals_s=intervals_s,
+        events=entries,
+        warnings=[*warnings, *notices],
+        conformity=conformity(Evidence(plant, days, period, entries, intervals_s, suspicious_pct)),
+        deviations=list(_deviations(plant)),
+        uncertainty_budget=_budget(calculator, days, daily),
+    )
+
+
+def _times(span: Days, days: Sequence[LedgerDay]) -> dict[str, datetime]:
+    moments = {
+        "start": span.start_ms,
+        "end": span.end_ms,
+        "first_reading": days[0].first_reading_ms,
+        "last_reading": days[-1].last_reading_ms,
+    }
+    return {name: to_datetime(ms, span.zone) for name, ms in moments.items() if ms is not None}
+
+
+def _exclusions(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Exclusion]:
+    """Join the spans that the ledger cut at midnight."""
+    joined: list[ExcludedSpan] = []
+    for span in (span for day in days for span in day.lead.spans):
+        if joined and (joined[-1].end_ms, joined[-1].reason) == (span.start_ms, span.reason):
+            joined[-1] = joined[-1].model_copy(update={"end_ms": span.end_ms})
+        else:
+            joined.append(span)
+    zone = plant.zone
+    for span in joined:
+        start, end = to_datetime(span.start_ms, zone), to_datetime(span.end_ms, zone)
+        yield Exclusion(start=start, end=end, reason=span.reason)
+
+
+def _sensor(plant: Plant, channel: Channel, days: Sequence[LedgerDay]) -> Sensor:
+    total = total_sensor(days, channel.id)
+    kin = [other.id for other in plant.channels_of(channel.quantity)]
+    compared = [
+        [day.sensors[name].compared_kwh_m2 if name in day.sensors else 0 for name in kin]
+        for day in days
+    ]
+
+    def deviation_pct(amounts: Sequence[float]) -> float | None:
+        if len(amounts) < 2 or (mean := sum(amounts) / len(amounts)) < _COMPARABLE_KWH_M2:
+            return None
+        return 100 * (amounts[kin.index(channel.id)] / mean - 1)
+
+    nights = total.night_readings
+    return Sensor(
+        id=channel.id,
+        quantity=channel.quantity,
+        daylight_hours=total.daylight_h,
+        rejected_hours=total.rejected_h,
+        suspicious_hours=total.suspicious_h,
+        night_offset_w_m2=total.night_sum_w_m2 / nights if nights else None,
+        deviation_pct=deviation_pct([sum(column) for column in zip(*compared, strict=True)]),
+        daily_deviation_pct=[deviation_pct(amounts) for amounts in compared],
+    )
+
+
+def _intervals_s(plant: Plant, days: Sequence[LedgerDay]) -> dict[str, float]:
+    daily = {
+        channel.id: [interval for day in days if (interval := day.intervals_s.get(channel.id))]
+        for channel in plant.channels
+    }
+    return {name: median_low(intervals) for name, intervals in daily.items() if intervals}
+
+
+def _suspicious_pct(plant: Plant, days: Sequence[LedgerDay]) -> float | None:
+    if all(len(plant.channels_of(quantity)) < 2 for quantity in plant.resource_quantities):
+        return None
+    logged_h = sum(max((s.daylight_h for s in day.sensors.values()), default=0) for day in days)
+    return 100 * sum(day.suspicious_h for day in days) / logged_h if logged_h else None
+
+
+def _budget(
+    calculator: Calculator, days: Sequence[LedgerDay], daily: Sequence[Day]
+) -> list[BudgetLine]:
+    account = total_account([day.lead for day in days])
+    clear_sky = sum(day.clear_sky_kwh_m2 for day in days)
+    ratios = [ratio.value for day in daily if day.lead and (ratio := day.lead.performance_ratio)]
+    omitted_share = account.omitted_clear_sky_kwh_m2 / clear_sky if clear_sky else 0
+    return calculator.errors.budget(account, sensor_weights(days)) + omissions(
+        omitted_share, ratios
+    )
+
+
+def _deviations(plant: Plant) -> Iterator[str]:
+    if plant.mount is None:
+        yield (
+            "IEC 62670-2 is written for concentrators. It is applied here to a flat-plate plant, "
+            "with in-plane global irradiance as the resource, as in IEC 61724-1."
+        )
+        return
+    if plant.mount.type is MountType.FIXED:
+        yield "The standard has no fixed frame. Its formula 2 is used, with the frame's own angles."
+    if plant.is_low_concentration and plant.mount.type is not MountType.DUAL_AXIS:
+        yield (
+            "Formula 3 subtracts DNI from the in-plane global irradiance, which gives negative "
+            "diffuse light on this mount. The in-plane direct irradiance is subtracted instead."
+        )
