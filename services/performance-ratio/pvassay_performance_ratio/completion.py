@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
+from math import isclose
 
 import numpy as np
 
 from pvassay_performance_ratio.totals import account_of, total_excluded
 from pvassay_shared import events
 from pvassay_shared.arrays import HOUR_MS
-from pvassay_shared.civil import ONE_DAY, Days
+from pvassay_shared.civil import ONE_DAY, Days, midnight_ms
 from pvassay_shared.registers import Register
 from pvassay_shared.schemas.channel import Channel, Flow, Side
 from pvassay_shared.schemas.ledger import (
@@ -31,13 +32,36 @@ def whole_period(
 ) -> list[LedgerDay]:
     """Give a row for every day from the first to the last."""
     rows = _with_energy_across_gaps(plant, rows)
-    days = list(rows[:1])
+    days = [_without_lead_in(row, plant) for row in rows[:1]]
     for earlier, later in pairwise(rows):
         if later.date - earlier.date > ONE_DAY:
             missing = Days(earlier.date + ONE_DAY, later.date - ONE_DAY, plant.zone)
             days += (day for month in missing.by_month() for day in _blank(plant, month, logbook))
         days.append(later)
     return days
+
+
+def _without_lead_in(day: LedgerDay, plant: Plant) -> LedgerDay:
+    """Shorten a first day that holds only the mean that ends at its midnight.
+
+    Loggers start a day's file with that reading. Its energy counts, but the test did not begin a
+    day earlier, and coverage and the capacity factor must not say so.
+    """
+    end_ms = midnight_ms(day.date + ONE_DAY, plant.zone)
+    if day.first_reading_ms is None or day.last_reading_ms != end_ms:
+        return day
+    hours = (end_ms - day.first_reading_ms) / HOUR_MS
+    accounts = {"lead": day.lead} | ({"dc": day.dc} if day.dc else {})
+    if hours > max(day.intervals_s.values(), default=0) / 3600 or any(
+        account.counted_daylight_h or not isclose(account.counted_h, hours)
+        for account in accounts.values()
+    ):
+        return day
+    nothing_left_out = {"excluded": {}, "spans": [], "omitted_clear_sky_kwh_m2": 0}
+    shortened = {name: own.model_copy(update=nothing_left_out) for name, own in accounts.items()}
+    return day.model_copy(
+        update={"hours": hours, "daylight_h": 0, "clear_sky_kwh_m2": 0} | shortened
+    )
 
 
 def _blank(plant: Plant, days: Days, logbook: Sequence[Event]) -> Iterator[LedgerDay]:

@@ -14,6 +14,7 @@ from pvassay_performance_ratio.setup import setup_warnings
 from pvassay_performance_ratio.totals import total_account, total_sensor
 from pvassay_performance_ratio.uncertainty import omissions
 from pvassay_shared import events
+from pvassay_shared.arrays import HOUR_MS
 from pvassay_shared.civil import Days, to_datetime
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.channel import Channel
@@ -73,7 +74,7 @@ def roll_up(
 
 def _times(span: Days, days: Sequence[LedgerDay]) -> dict[str, datetime]:
     moments = {
-        "start": span.start_ms,
+        "start": int(span.edges_ms[1]) - round(days[0].hours * HOUR_MS),
         "end": span.end_ms,
         "first_reading": days[0].first_reading_ms,
         "last_reading": days[-1].last_reading_ms,

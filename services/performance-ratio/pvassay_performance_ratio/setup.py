@@ -13,10 +13,11 @@ from pvassay_shared.schemas.ledger import LedgerDay, Reason, Rejection
 from pvassay_shared.schemas.plant import Plant
 
 CLOCK_OFFSET_MIN = 30
-CHANNEL_LAG_MIN = 5
+CHANNEL_LAG_MIN = 15  # real power and irradiance run minutes out of step
 PLAUSIBLE_RATIOS = (0.05, 1.15)
 
 _CLOCK_PRECISION_MIN = 3  # how well a clear day shows the offset
+_LAG_PRECISION_MIN = 1
 _ENOUGH_DAYS = 3
 _USUAL_RATIO = 0.8
 
@@ -155,7 +156,7 @@ def _clock_offset(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
 
 def _channel_lag(days: Sequence[LedgerDay]) -> Iterator[Notice]:
     telling = [(day, day.signs.lag_min) for day in days if day.signs.lag_min is not None]
-    if found := _persistent(telling, CHANNEL_LAG_MIN):
+    if found := _persistent(telling, CHANNEL_LAG_MIN - _LAG_PRECISION_MIN):
         off, minutes = found
         yield Notice(
             code="channel-lag",

@@ -58,7 +58,10 @@ class Figures(Model):
 
 
 class Period(Figures):
-    """Whole civil days. Its times are null where there is no reading at all."""
+    """Whole civil days, but for a first one that holds only the mean that ends at its midnight.
+
+    Its times are null where there is no reading at all.
+    """
 
     start: dt.datetime | None = None
     end: dt.datetime | None = None
