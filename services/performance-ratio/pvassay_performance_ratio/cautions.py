@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from pvassay_performance_ratio.totals import account_of, by_key, total_account, total_sensor
+from pvassay_performance_ratio.totals import Totals, by_key
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.channel import Flow, Side
 from pvassay_shared.schemas.ledger import Account, LedgerDay, Reason, Rejection
@@ -21,19 +21,17 @@ OFF_SUN_H = 0.25  # IEC 62670-2, 10.3
 _EXPECTED_REJECTIONS = (Rejection.SHADED, Rejection.LOGBOOK)
 
 
-def cautions(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
-    accounts = {
-        side: total_account([account_of(day, side) for day in days]) for side in plant.sides
-    }
+def cautions(plant: Plant, totals: Totals) -> Iterator[Notice]:
+    accounts, days = totals.sides, totals.days
     for side, account in accounts.items():
         yield from _gaps(side, account)
         yield from _parasitic(plant, side, account)
     if accounts:
-        yield from _blindness(accounts[plant.sides[0]])
+        yield from _blindness(totals.lead)
     if Side.DC in accounts:
         yield from _ac_loads_left_out(plant, accounts)
     yield from _silent_channels(plant, days)
-    yield from _sensors(plant, days)
+    yield from _sensors(plant, totals)
     yield from _meters(plant, days)
 
 
@@ -128,9 +126,8 @@ def _silent_channels(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice
         )
 
 
-def _sensors(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
-    for name in (channel.id for channel in plant.channels if channel.quantity.is_irradiance):
-        sensor = total_sensor(days, name)
+def _sensors(plant: Plant, totals: Totals) -> Iterator[Notice]:
+    for name, sensor in totals.sensors.items():
         faults = {r: h for r, h in sensor.rejected_h.items() if r not in _EXPECTED_REJECTIONS}
         if faults and (share := sum(faults.values()) / sensor.daylight_h) > REJECTED_SHARE:
             yield Notice(
@@ -145,7 +142,7 @@ def _sensors(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
                 f"{sensor.lit_at_night_h:,.1f} h of night. Those readings are kept, but they "
                 "usually mean a wrong clock: check `log.timezone` and `longitude`.",
             )
-    if (off_sun_h := sum(day.off_sun_h for day in days)) > OFF_SUN_H:
+    if (off_sun_h := sum(day.off_sun_h for day in totals.days)) > OFF_SUN_H:
         yield Notice(
             code="all-sensors-off-sun",
             message=f"Every sensor was shaded or mispointed for {off_sun_h:,.1f} h of daylight, "

@@ -7,12 +7,12 @@ from math import isclose
 
 import numpy as np
 
-from pvassay_performance_ratio.totals import account_of, total_excluded
+from pvassay_performance_ratio.totals import total_excluded
 from pvassay_shared import events
 from pvassay_shared.arrays import HOUR_MS
 from pvassay_shared.civil import ONE_DAY, Days, midnight_ms
 from pvassay_shared.registers import Register
-from pvassay_shared.schemas.channel import Channel, Flow, Side
+from pvassay_shared.schemas.channel import Channel, Flow
 from pvassay_shared.schemas.ledger import (
     Account,
     Excluded,
@@ -67,7 +67,8 @@ def _without_lead_in(day: LedgerDay, plant: Plant) -> LedgerDay:
 def _blank(plant: Plant, days: Days, logbook: Sequence[Event]) -> Iterator[LedgerDay]:
     sky, edges = Sky.over(plant, days), days.edges_ms
     logbook = events.between(logbook, days.start_ms, days.end_ms)
-    excused = [events.excused(plant, logbook, side) for side in plant.sides or [None]]
+    excused = [events.excused(plant, logbook, side) for side in plant.sides]
+    excused = excused or [events.excused(plant, logbook, None)]
     daylight_h = sky.daylight.hours_between(edges)
     clear_sky = sky.clear_sky_kwh_m2(edges[:-1], edges[1:])
     for index, day in enumerate(days):
@@ -109,8 +110,8 @@ def _with_energy_across_gaps(plant: Plant, rows: Sequence[LedgerDay]) -> list[Le
         for day in {day for sign, found in unread if sign > 0 for day in found}:
             kwh = sum(sign * found[day][0] for sign, found in unread if day in found)
             read_ms = next(found[day][1] for _, found in unread if day in found)
-            account = _with_excluded_energy(account_of(days[day], side), kwh, read_ms)
-            place = "dc" if days[day].dc and side is Side.DC else "lead"
+            place = "lead" if side is plant.sides[0] else "dc"
+            account = _with_excluded_energy(getattr(days[day], place), kwh, read_ms)
             days[day] = days[day].model_copy(update={place: account})
     return list(days.values())
 
@@ -128,8 +129,10 @@ def _unread(
 
 
 def _advance_kwh(register: Register, before: MeterReading, after: MeterReading) -> float | None:
-    values = np.array([[before.value_wh], [after.value_wh]])
-    advance = register.advance_wh(*values, np.array([after.time_ms - before.time_ms]))[0]
+    elapsed = np.array([after.time_ms - before.time_ms])
+    [advance] = register.advance_wh(
+        np.array([before.value_wh]), np.array([after.value_wh]), elapsed
+    )
     restarted = advance < 0 and after.value_wh < before.value_wh / 2
     return None if np.isnan(advance) or restarted else float(advance) / 1000
 

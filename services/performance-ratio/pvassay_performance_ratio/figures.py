@@ -1,47 +1,38 @@
 """Yields and ratios from the ledger's sums (IEC 62670-2, clauses 11 and 12, and Annex C)."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from pvassay_performance_ratio.totals import account_of, by_key, total_account
+from pvassay_performance_ratio.totals import Totals
 from pvassay_performance_ratio.uncertainty import Errors, combine
 from pvassay_shared.schemas.channel import Flow, Side
 from pvassay_shared.schemas.evaluation import Estimate, SideFigures
-from pvassay_shared.schemas.ledger import Account, LedgerDay
+from pvassay_shared.schemas.ledger import Account
 from pvassay_shared.schemas.plant import Plant
 
 
 class Calculator:
-    """Works out the same figures for a day, a month or the period."""
-
     def __init__(self, plant: Plant) -> None:
-        self.plant, self.sides, self.errors = plant, plant.sides, Errors(plant)
+        self.plant, self.errors = plant, Errors(plant)
 
-    def figures(self, days: Sequence[LedgerDay]) -> dict[str, Any]:
-        """Give the fields of `Figures` for these days."""
-        lead = total_account([day.lead for day in days])
-        hours = sum(day.hours for day in days)
-        daylight_h = sum(day.daylight_h for day in days)
-        sensors = sensor_weights(days)
+    def figures(self, totals: Totals) -> dict[str, Any]:
+        """Give the fields of `Figures` for a day, a month or the period."""
+        lead, sensors = totals.lead, totals.sensors_kwh_m2
         irradiation = self._irradiation(lead, sensors)
-        figures = {
+        figures: dict[str, Any] = {
             "irradiation_kwh_m2": irradiation,
             "reference_yield_h": irradiation,  # over 1 kW/m²
-            "coverage_pct": _percent(lead.counted_daylight_h, daylight_h),
+            "coverage_pct": _percent(lead.counted_daylight_h, totals.daylight_h),
             "availability_pct": _percent(lead.delivering_h, lead.sunny_h),
-            "hours": hours,
+            "hours": totals.hours,
             "counted_hours": lead.counted_h,
             "excluded": lead.excluded,
         }
-        for side in self.sides:
-            account, own = lead, irradiation
-            if side is not self.sides[0]:
-                account = total_account([account_of(day, side) for day in days])
-                own = self._irradiation(account, sensors)
+        for side, account in totals.sides.items():
+            own = irradiation if account is lead else self._irradiation(account, sensors)
             figures[side] = SideFigures(
-                **(self._yields(side, account, own, sensors, hours) if own else {}),
+                **(self._yields(side, account, own, sensors, totals.hours) if own else {}),
                 counted_hours=account.counted_h,
-                coverage_pct=_percent(account.counted_daylight_h, daylight_h),
+                coverage_pct=_percent(account.counted_daylight_h, totals.daylight_h),
                 excluded=account.excluded,
             )
         return figures
@@ -95,11 +86,6 @@ class Calculator:
             return None
         rse_pct = self.errors.energy_pct(flow, side, kwh, account.channels_kwh)
         return Estimate(value=kwh, rse_pct=rse_pct)
-
-
-def sensor_weights(days: Sequence[LedgerDay]) -> dict[str, float]:
-    """Give the irradiation accepted from each sensor."""
-    return by_key({n: s.irradiation_kwh_m2 for n, s in day.sensors.items()} for day in days)
 
 
 def _quotient(amount: float, basis: float, rse_pct: float | None) -> Estimate | None:

@@ -9,9 +9,9 @@ from pvassay_performance_ratio.cautions import cautions, period_not_covered
 from pvassay_performance_ratio.completion import whole_period
 from pvassay_performance_ratio.conformity.clauses import conformity
 from pvassay_performance_ratio.conformity.findings import Evidence
-from pvassay_performance_ratio.figures import Calculator, sensor_weights
-from pvassay_performance_ratio.setup import setup_warnings
-from pvassay_performance_ratio.totals import total_account, total_sensor
+from pvassay_performance_ratio.figures import Calculator
+from pvassay_performance_ratio.setup import setup_signs
+from pvassay_performance_ratio.totals import Totals
 from pvassay_performance_ratio.uncertainty import omissions
 from pvassay_shared import events
 from pvassay_shared.arrays import HOUR_MS
@@ -45,30 +45,36 @@ def roll_up(
     """Evaluate the rising ledger rows from `first` to `last`. `notices` are ingest's warnings."""
     rows = [day for day in days if (first or date.min) <= day.date <= (last or date.max)]
     days = whole_period(plant, rows, logbook)
-    calculator = Calculator(plant)
-    daily = [Day(date=day.date, **calculator.figures([day])) for day in days]
-    months = groupby(days, key=lambda day: day.date.isoformat()[:7])
+    calculator, sides = Calculator(plant), plant.sides
+    totals = Totals.of(days, sides)
+    daily = [Day(date=day.date, **calculator.figures(Totals.of([day], sides))) for day in days]
+    monthly = [
+        Month(month=month, **calculator.figures(Totals.of(list(own), sides)))
+        for month, own in groupby(days, key=lambda day: day.date.isoformat()[:7])
+    ]
     period, entries, warnings = Period(), [], [*period_not_covered(days, first, last)]
     if days:
         span = Days(days[0].date, days[-1].date, plant.zone)
-        period = Period(**calculator.figures(days), **_times(span, days))
+        period = Period(**calculator.figures(totals), **_times(span, days))
         entries = events.between(logbook, span.start_ms, span.end_ms)
-        warnings += [*setup_warnings(plant, days), *cautions(plant, days)]
+        warnings += [*setup_signs(plant, totals), *cautions(plant, totals)]
     intervals_s, suspicious_pct = _intervals_s(plant, days), _suspicious_pct(plant, days)
     return Evaluation(
         plant=plant.name,
         period=period,
-        months=[Month(month=month, **calculator.figures(list(own))) for month, own in months],
+        months=monthly,
         days=daily,
         exclusions=list(_exclusions(plant, days)),
-        sensors=[_sensor(plant, c, days) for c in plant.channels if c.quantity.is_irradiance],
+        sensors=[_sensor(plant, c, totals) for c in plant.channels if c.quantity.is_irradiance],
         suspicious_pct=suspicious_pct,
         intervals_s=intervals_s,
         events=entries,
         warnings=[*warnings, *notices],
-        conformity=conformity(Evidence(plant, days, period, entries, intervals_s, suspicious_pct)),
+        conformity=conformity(
+            Evidence(plant, totals, period, entries, intervals_s, suspicious_pct)
+        ),
         deviations=list(_deviations(plant)),
-        uncertainty_budget=_budget(calculator, days, daily),
+        uncertainty_budget=_budget(calculator, totals, daily),
     )
 
 
@@ -96,8 +102,8 @@ def _exclusions(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Exclusion]:
         yield Exclusion(start=start, end=end, reason=span.reason)
 
 
-def _sensor(plant: Plant, channel: Channel, days: Sequence[LedgerDay]) -> Sensor:
-    total = total_sensor(days, channel.id)
+def _sensor(plant: Plant, channel: Channel, totals: Totals) -> Sensor:
+    total, days = totals.sensor(channel.id), totals.days
     kin = [other.id for other in plant.channels_of(channel.quantity)]
     compared = [
         [day.sensors[name].compared_kwh_m2 if name in day.sensors else 0 for name in kin]
@@ -137,14 +143,11 @@ def _suspicious_pct(plant: Plant, days: Sequence[LedgerDay]) -> float | None:
     return 100 * sum(day.suspicious_h for day in days) / logged_h if logged_h else None
 
 
-def _budget(
-    calculator: Calculator, days: Sequence[LedgerDay], daily: Sequence[Day]
-) -> list[BudgetLine]:
-    account = total_account([day.lead for day in days])
-    clear_sky = sum(day.clear_sky_kwh_m2 for day in days)
+def _budget(calculator: Calculator, totals: Totals, daily: Sequence[Day]) -> list[BudgetLine]:
+    account, clear_sky = totals.lead, sum(day.clear_sky_kwh_m2 for day in totals.days)
     ratios = [ratio.value for day in daily if day.lead and (ratio := day.lead.performance_ratio)]
     omitted_share = account.omitted_clear_sky_kwh_m2 / clear_sky if clear_sky else 0
-    return calculator.errors.budget(account, sensor_weights(days)) + omissions(
+    return calculator.errors.budget(account, totals.sensors_kwh_m2) + omissions(
         omitted_share, ratios
     )
 

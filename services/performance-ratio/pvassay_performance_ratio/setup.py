@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from math import log10
 from statistics import median
 
-from pvassay_performance_ratio.totals import account_of, total_account, total_sensor
+from pvassay_performance_ratio.totals import Totals
 from pvassay_shared.civil import parse_zone
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.channel import Channel
@@ -16,6 +16,9 @@ CLOCK_OFFSET_MIN = 30
 CHANNEL_LAG_MIN = 15  # real power and irradiance run minutes out of step
 PLAUSIBLE_RATIOS = (0.05, 1.15)
 
+WORTHLESS = ("reversed-sign", "power-out-of-range", "irradiance-out-of-range", "mostly-blind")
+"""The warnings for which the command refuses to give figures."""
+
 _CLOCK_PRECISION_MIN = 3  # how well a clear day shows the offset
 _LAG_PRECISION_MIN = 1
 _ENOUGH_DAYS = 3
@@ -24,29 +27,30 @@ _USUAL_RATIO = 0.8
 
 def setup_warnings(plant: Plant, days: Sequence[LedgerDay]) -> list[Notice]:
     """Give every sign that these days show, those that make the figures worthless first."""
+    return setup_signs(plant, Totals.of(days, plant.sides))
+
+
+def setup_signs(plant: Plant, totals: Totals) -> list[Notice]:
+    wrong = [*_sensors_out_of_range(plant, totals)]
+    for channel in plant.channels:
+        wrong += _wrong_output(plant, channel, totals.days)
     return [
-        *refusals(plant, days),
-        *_partly_reversed(plant, days),
-        *_clock_offset(plant, days),
-        *_channel_lag(days),
-        *_implausible_ratio(plant, days),
+        *(wrong or _mostly_blind(plant, totals)),
+        *_clock_offset(plant, totals.days),
+        *_channel_lag(totals.days),
+        *_implausible_ratio(plant, totals),
     ]
 
 
-def refusals(plant: Plant, days: Sequence[LedgerDay]) -> list[Notice]:
-    """Give the signs that make the figures worthless."""
-    found = [*_sensors_out_of_range(plant, days)]
-    for channel in plant.channels:
-        found += _wrong_output(plant, channel, days)
-    return found or [*_mostly_blind(plant, days)]
-
-
 def _wrong_output(plant: Plant, channel: Channel, days: Sequence[LedgerDay]) -> Iterator[Notice]:
-    signs = [day.signs.outputs[channel.id] for day in days if channel.id in day.signs.outputs]
-    half_h = sum(sign.lit_h for sign in signs) / 2
-    if sum(sign.reversed_h for sign in signs) > half_h:
-        yield _reversed(channel, "In sunshine")
-    elif sum(sign.out_of_range_h for sign in signs) > half_h:
+    signs = {day.date: sign for day in days if (sign := day.signs.outputs.get(channel.id))}
+    half_h = sum(sign.lit_h for sign in signs.values()) / 2
+    if sum(sign.reversed_h for sign in signs.values()) > half_h:
+        yield _reversed("reversed-sign", channel, "In sunshine")
+    elif dates := [date for date, sign in signs.items() if sign.reversed_h > sign.lit_h / 2]:
+        when = f"On {len(dates)} of the days from {dates[0]} to {dates[-1]}"
+        yield _reversed("partly-reversed", channel, when)
+    elif sum(sign.out_of_range_h for sign in signs.values()) > half_h:
         lowest, highest = plant.power_range_w(channel)
         counter = channel.is_meter and not channel.counter
         yield Notice(
@@ -58,26 +62,18 @@ def _wrong_output(plant: Plant, channel: Channel, days: Sequence[LedgerDay]) -> 
         )
 
 
-def _partly_reversed(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
-    for channel in plant.channels:
-        signs = {day.date: sign for day in days if (sign := day.signs.outputs.get(channel.id))}
-        dates = [date for date, sign in signs.items() if sign.reversed_h > sign.lit_h / 2]
-        if dates and not any(_wrong_output(plant, channel, days)):
-            yield _reversed(channel, f"On {len(dates)} of the days from {dates[0]} to {dates[-1]}")
-
-
-def _reversed(channel: Channel, when: str) -> Notice:
+def _reversed(code: str, channel: Channel, when: str) -> Notice:
     return Notice(
-        code="reversed-sign",
+        code=code,
         message=f'{when}, "{channel.id}" is negative and falls as the resource rises. Its sign '
         f"looks reversed, and `scale = {-channel.scale:g}` on that channel mends it.",
     )
 
 
-def _sensors_out_of_range(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
+def _sensors_out_of_range(plant: Plant, totals: Totals) -> Iterator[Notice]:
     for quantity in plant.resource_quantities:
         channels = plant.channels_of(quantity)
-        sums = [total_sensor(days, channel.id) for channel in channels]
+        sums = [totals.sensor(channel.id) for channel in channels]
         if all(s.rejected_h.get(Rejection.OUT_OF_RANGE, 0) > s.daylight_h / 2 for s in sums):
             yield Notice(
                 code="irradiance-out-of-range",
@@ -87,9 +83,8 @@ def _sensors_out_of_range(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[N
             )
 
 
-def _mostly_blind(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
-    for side in plant.sides:
-        account = total_account([account_of(day, side) for day in days])
+def _mostly_blind(plant: Plant, totals: Totals) -> Iterator[Notice]:
+    for side, account in totals.sides.items():
         blind = account.excluded.get(Reason.SENSORS_BLIND)
         if blind and blind.daylight_hours > account.counted_daylight_h:
             outputs = [channel.id for channel in plant.channels if channel.quantity.side is side]
@@ -97,7 +92,7 @@ def _mostly_blind(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
             yield Notice(
                 code="mostly-blind",
                 message=f"For most of the daylight, {side.upper()} output is more than the light "
-                f"can explain{_too_high(_implied_ratio(days, outputs))}. Check the `unit` of "
+                f"can explain{_too_high(_implied_ratio(totals.days, outputs))}. Check the `unit` of "
                 f'"{sensor.id}", which is "{sensor.unit}", the power channels\' units, and '
                 f"`rated_power_w`, which is {plant.rated_power_w:,.0f}. If the sensors really were "
                 "off the sun, log it as a sensor-fault.",
@@ -166,10 +161,9 @@ def _channel_lag(days: Sequence[LedgerDay]) -> Iterator[Notice]:
         )
 
 
-def _implausible_ratio(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
+def _implausible_ratio(plant: Plant, totals: Totals) -> Iterator[Notice]:
     lowest, highest = PLAUSIBLE_RATIOS
-    for side in plant.sides:
-        account = total_account([account_of(day, side) for day in days])
+    for side, account in totals.sides.items():
         expected_kwh = account.irradiation_kwh_m2 * (plant.rated_power_w or 0) / 1000
         if (
             not expected_kwh

@@ -2,67 +2,77 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
+from pvassay_shared.schemas.base import Model
 from pvassay_shared.schemas.channel import Side
 from pvassay_shared.schemas.ledger import Account, Excluded, LedgerDay, Reason, SensorDay
 
 K = TypeVar("K")
-
-_KEYED = ("channels_kwh", "gaps_kwh_m2")
-_AMOUNTS = [name for name in Account.model_fields if name not in (*_KEYED, "excluded", "spans")]
+M = TypeVar("M", bound=Model)
 
 
-def account_of(day: LedgerDay, side: Side) -> Account:
-    return day.dc if day.dc and side is Side.DC else day.lead
+@dataclass(frozen=True)
+class Totals:
+    days: Sequence[LedgerDay]
+    hours: float
+    daylight_h: float
+    lead: Account
+    sides: dict[Side, Account]
+    sensors: dict[str, SensorDay]
 
+    @classmethod
+    def of(cls, days: Sequence[LedgerDay], sides: Sequence[Side]) -> "Totals":
+        accounts = [_added(Account, [day.lead for day in days])]
+        if len(sides) > 1:
+            accounts.append(_added(Account, [day.dc for day in days if day.dc]))
+        sensors = _grouped(day.sensors for day in days)
+        return cls(
+            days,
+            hours=sum(day.hours for day in days),
+            daylight_h=sum(day.daylight_h for day in days),
+            lead=accounts[0],
+            sides=dict(zip(sides, accounts, strict=False)),
+            sensors={name: _added(SensorDay, records) for name, records in sensors.items()},
+        )
 
-def total_account(accounts: Sequence[Account]) -> Account:
-    if len(accounts) == 1:
-        return accounts[0]
-    amounts = {name: measured(getattr(a, name) for a in accounts) for name in _AMOUNTS}
-    return Account.model_validate(
-        {name: amount for name, amount in amounts.items() if amount is not None}
-        | {name: by_key(getattr(a, name) for a in accounts) for name in _KEYED}
-        | {"excluded": total_excluded(account.excluded for account in accounts)}
-    )
+    def sensor(self, name: str) -> SensorDay:
+        return self.sensors.get(name) or SensorDay()
+
+    @property
+    def sensors_kwh_m2(self) -> dict[str, float]:
+        """The irradiation accepted from each sensor."""
+        return {name: sensor.irradiation_kwh_m2 for name, sensor in self.sensors.items()}
 
 
 def total_excluded(parts: Iterable[Mapping[Reason, Excluded]]) -> dict[Reason, Excluded]:
-    entries = defaultdict(list)
-    for part in parts:
-        for reason, entry in part.items():
-            entries[reason].append(entry)
-    return {
-        reason: Excluded.model_validate(
-            {
-                name: measured(getattr(e, name) for e in entries[reason])
-                for name in Excluded.model_fields
-            }
-        )
-        for reason in Reason
-        if reason in entries
-    }
-
-
-def total_sensor(days: Sequence[LedgerDay], name: str) -> SensorDay:
-    records = [day.sensors[name] for day in days if name in day.sensors]
-    amounts = (field for field in SensorDay.model_fields if field != "rejected_h")
-    return SensorDay(
-        rejected_h=by_key(record.rejected_h for record in records),
-        **{field: sum(getattr(record, field) for record in records) for field in amounts},
-    )
-
-
-def measured(amounts: Iterable[float | None]) -> float | None:
-    """Add what was measured. If nothing was, the sum is unknown rather than 0."""
-    known = [amount for amount in amounts if amount is not None]
-    return sum(known) if known else None
+    entries = _grouped(parts)
+    return {reason: _added(Excluded, entries[reason]) for reason in Reason if reason in entries}
 
 
 def by_key(parts: Iterable[Mapping[K, float]]) -> dict[K, float]:
-    sums: dict[K, float] = {}
+    return {key: sum(amounts) for key, amounts in _grouped(parts).items()}
+
+
+def _added(model: type[M], records: Sequence[M]) -> M:
+    """Add records field by field. What none of them measured stays unknown, rather than 0."""
+    if len(records) == 1:
+        return records[0]
+    sums: dict[str, Any] = {}
+    for name in model.model_fields if records else ():
+        values = [value for record in records if (value := getattr(record, name)) is not None]
+        if name == "excluded":
+            sums[name] = total_excluded(values)
+        elif name != "spans":
+            add = by_key if values and isinstance(values[0], dict) else sum
+            sums[name] = add(values) if values else None
+    return model.model_validate(sums)
+
+
+def _grouped(parts: Iterable[Mapping[K, Any]]) -> dict[K, list[Any]]:
+    groups = defaultdict(list)
     for part in parts:
-        for key, amount in part.items():
-            sums[key] = sums.get(key, 0) + amount
-    return sums
+        for key, value in part.items():
+            groups[key].append(value)
+    return groups

@@ -161,7 +161,7 @@ def ratio_rse_pct(
         return None
     side, errors = plant.sides[0], Errors(plant)
     sums = {Flow.NET: net_kwh, Flow.GROSS: gross_kwh or 0, Flow.PARASITIC: parasitic_kwh or 0}
-    channels_kwh = {}
+    channels_kwh: dict[str, float] = {}
     for flow, kwh in sums.items():
         channels = plant.channels_of(Quantity.of(flow, side))
         channels_kwh |= {channel.id: kwh / len(channels) for channel in channels}

@@ -12,7 +12,7 @@ from pvassay_ingest.source import Source
 from pvassay_ingest.spool import Spool, read_logs
 from pvassay_irradiance_qc.resource import screen
 from pvassay_performance_ratio.rollup import roll_up
-from pvassay_performance_ratio.setup import refusals, setup_warnings
+from pvassay_performance_ratio.setup import WORTHLESS
 from pvassay_shared.civil import Days
 from pvassay_shared.documents import load_document, validate
 from pvassay_shared.errors import InputError
@@ -65,10 +65,13 @@ def evaluate(
         raise InputError(
             f"The logs hold no readings{period}. `pvassay inspect` shows what they hold."
         )
-    if refusals(plant, days):
-        signs = (sign for sign in setup_warnings(plant, days) if sign.code != "implausible-ratio")
-        raise InputError("\n".join(f"{name}: {sign.message}" for sign in signs))
-    return roll_up(plant, days, entries, notices, first, last)
+    result = roll_up(plant, days, entries, notices, first, last)
+    if any(warning.code in WORTHLESS for warning in result.warnings):
+        causes = (
+            w for w in result.warnings if w.code in (*WORTHLESS, "clock-offset", "channel-lag")
+        )
+        raise InputError("\n".join(f"{name}: {cause.message}" for cause in causes))
+    return result
 
 
 def ledger(

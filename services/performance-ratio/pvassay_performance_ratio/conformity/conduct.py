@@ -12,7 +12,6 @@ from pvassay_performance_ratio.conformity.findings import (
     Findings,
     met_if,
 )
-from pvassay_performance_ratio.totals import total_account
 from pvassay_shared.schemas.channel import Flow, Quantity
 from pvassay_shared.schemas.ledger import Reason
 from pvassay_shared.schemas.logbook import Event, EventKind
@@ -63,7 +62,7 @@ def maintenance(test: Evidence) -> Findings:
 def downtime(test: Evidence) -> Findings:
     excluded = test.period.excluded
     unlogged_h = sum(excluded[r].daylight_hours for r in _UNEXPLAINED if r in excluded)
-    stopped_h = sum(day.lead.sunny_h - day.lead.delivering_h for day in test.days)
+    stopped_h = test.totals.lead.sunny_h - test.totals.lead.delivering_h
     entries = [e for e in test.events if e.kind not in (EventKind.RAIN, EventKind.NOTE)]
     logged_h = sum((event.end - event.start) / timedelta(hours=1) for event in entries)
     if gap := excluded.get(Reason.IRRADIANCE_GAP):
@@ -80,8 +79,8 @@ def parasitic(test: Evidence) -> Findings:
     plant = test.plant
     if not plant.sides:
         return
-    side, account = plant.sides[0], total_account([day.lead for day in test.days])
-    night_h = test.period.hours - sum(day.daylight_h for day in test.days)
+    side, account = plant.sides[0], test.totals.lead
+    night_h = test.period.hours - test.totals.daylight_h
     counted_h = account.counted_h - account.counted_daylight_h
     if plant.flows(side) == {Flow.GROSS} and not plant.unmetered_w(side):
         yield FAIL, "Parasitic energy is not measured."

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from pvassay_performance_ratio.totals import Totals
 from pvassay_shared.schemas.channel import Channel
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.evaluation import Period
@@ -19,11 +20,15 @@ PASS, FAIL, NOT_ASSESSED = Verdict.PASS, Verdict.FAIL, Verdict.NOT_ASSESSED
 @dataclass(frozen=True)
 class Evidence:
     plant: Plant
-    days: Sequence[LedgerDay]
+    totals: Totals
     period: Period
     events: Sequence[Event]
     intervals_s: dict[str, float]
     suspicious_pct: float | None
+
+    @property
+    def days(self) -> Sequence[LedgerDay]:
+        return self.totals.days
 
 
 def met_if(met: bool) -> Verdict:

@@ -127,8 +127,8 @@ def _winter_time(test: Evidence, clocks: set[str]) -> Findings:
             yield (
                 FAIL,
                 (
-                    f"The logger's clock is {name}, which was on summer time. If its stamps "
-                    "carry the winter offset, declare that as `log.timezone`."
+                    f"The logger's clock, {name}, was on summer time. If its stamps carry the "
+                    "winter offset, declare that as `log.timezone`."
                 ),
             )
 
