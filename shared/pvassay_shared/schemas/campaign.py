@@ -1,14 +1,21 @@
 """The campaign file: the services that a project wants, and the models that it compares."""
 
 import datetime as dt
+import math
 from collections import Counter
 from enum import StrEnum
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Input, Name
 from pvassay_shared.schemas.preselection import Claims, Requirements, ServiceKind
+from pvassay_shared.schemas.solar_day import Covering
+from pvassay_shared.solar.reference_day import ReferenceDay
+
+CAMPAIGN_ROLE = "campaign"
+"""The role in which a job keeps its campaign file."""
 
 GOOD_DAY_FRACTION = 0.9  # IEC TS 62257-9-6, 6.4
 DAYS_A_YEAR = 365
@@ -159,6 +166,18 @@ class Campaign(Input):
         """The most that a bad day has."""
         return self.bad_day_fraction * self.reference_irradiation_wh_m2
 
+    @property
+    def reference_day(self) -> ReferenceDay:
+        """The IEC 61725 day behind test 3's covering: a plain cosine, unless a peak is given."""
+        hours, irradiation = self.daylight_hours, self.reference_irradiation_wh_m2
+        if self.peak_irradiance_w_m2:
+            return ReferenceDay.shaped(self.peak_irradiance_w_m2, hours, irradiation)
+        return ReferenceDay(irradiation * math.pi / (2 * hours), hours, irradiation)
+
+    @property
+    def covering(self) -> Covering:
+        return self.reference_day.covering(self.bad_day_fraction)
+
     @model_validator(mode="before")
     @classmethod
     def _fill_from_preset(cls, data: Any) -> Any:
@@ -179,4 +198,12 @@ class Campaign(Input):
             counts = Counter(name.casefold() for name in ids)
             if twice := [name for name in ids if counts[name.casefold()] > 1]:
                 raise ValueError(f'{what} "{twice[0]}" is listed twice. Give each its own id')
+        return self
+
+    @model_validator(mode="after")
+    def _reference_day_is_valid(self) -> Self:
+        try:
+            _ = self.reference_day
+        except InputError as error:
+            raise ValueError(f"`peak_irradiance_w_m2`: {error}") from None
         return self

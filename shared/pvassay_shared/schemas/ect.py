@@ -13,6 +13,9 @@ from pvassay_shared.schemas.ect_readings import EctReadings, Status
 if TYPE_CHECKING:
     import pandas as pd
 
+DEVICE_ROLE = "device"
+"""The role in which a job keeps its device file."""
+
 
 class EctModel(StrEnum):
     STANDARD = "2011"
@@ -40,6 +43,13 @@ class EctOptions(VocColumns):
     """Take the irradiance from the specimen's own short-circuit current."""
     controlled: bool = False
     """The readings were taken in a controlled environment, at the reference irradiance."""
+
+
+class EctRequest(Model):
+    """What an evaluation's job carries, beside its files."""
+
+    device: Device
+    options: EctOptions
 
 
 class Parameter(Model):

@@ -12,6 +12,7 @@ from pydantic_core import core_schema
 
 from pvassay_shared.arrays import BoolArray, CodeArray, FloatArray, IntArray
 from pvassay_shared.schemas.base import Model
+from pvassay_shared.spreadsheet import to_csv
 
 _ROWS_AT_ONCE = 10_000
 
@@ -71,8 +72,16 @@ class EctReadings:
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Give each reading as plain values, without holding them all at once."""
-        for start in range(0, len(self), _ROWS_AT_ONCE):
-            yield from self._rows(slice(start, start + _ROWS_AT_ONCE))
+        for part in self._parts():
+            yield from self._rows(part)
+
+    def to_csv(self) -> str:
+        header = ",".join(EctReading.model_fields) + "\r\n"
+        parts = (to_csv(list(self._rows(part))).removeprefix(header) for part in self._parts())
+        return header + "".join(parts)
+
+    def _parts(self) -> Iterator[slice]:
+        return (slice(at, at + _ROWS_AT_ONCE) for at in range(0, len(self), _ROWS_AT_ONCE))
 
     def _rows(self, part: slice) -> Iterator[dict[str, Any]]:
         columns = self.columns(part)

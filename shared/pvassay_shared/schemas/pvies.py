@@ -1,6 +1,7 @@
 """The result of comparing solar home systems (IEC TS 62257-9-6)."""
 
 import datetime as dt
+import math
 from enum import StrEnum
 from typing import TYPE_CHECKING, Literal
 
@@ -12,6 +13,11 @@ from pvassay_shared.schemas.solar_day import Covering
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def shown(ratio: float) -> str:
+    """Round down, so that a ratio which misses its threshold never seems to reach it."""
+    return f"{math.floor(round(ratio * 1000, 6)) / 1000:.3f}"
 
 
 class Phase(StrEnum):
@@ -109,12 +115,14 @@ class SampleResult(Model):
     inspections: list[Inspection]
     days: list[SampleDay]
     unscored_days: list[dt.date]
-    """The days of phases 2B and 3 on which a record is missing."""
+    """The days on which a record is missing, in the phases for which it has any."""
 
 
 class Thresholds(Model):
-    s_good: float
-    s_bad: float
+    """Each is null while its test is incomplete."""
+
+    s_good: float | None
+    s_bad: float | None
 
 
 class ModelResult(Model):

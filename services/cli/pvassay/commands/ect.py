@@ -1,0 +1,127 @@
+"""`pvassay ect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pvassay.options import AsJson, CsvFile, DetailsFile, ReportFile
+
+app = typer.Typer(
+    name="ect", help="Find cell temperature from voltage (IEC 60904-5).", no_args_is_help=True
+)
+
+Readings = Annotated[Path, typer.Argument(metavar="READINGS", help="A table of measurements.")]
+VocColumn = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The column of open-circuit voltage.")
+]
+IrradianceColumn = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The column of irradiance.")
+]
+TemperatureColumn = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The column of measured temperature.")
+]
+IscColumn = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The column of short-circuit current.")
+]
+
+
+@app.command()
+def calibrate(
+    readings: Readings,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DEVICE.toml", help="Write the device file.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="The specimen's name.")] = None,
+    irradiance_ref: Annotated[
+        float, typer.Option(metavar="W_M2", help="The reference irradiance.")
+    ] = 1000,
+    temperature_ref: Annotated[
+        float, typer.Option(metavar="DEG_C", help="The reference temperature.")
+    ] = 25,
+    voc_column: VocColumn = None,
+    irradiance_column: IrradianceColumn = None,
+    temperature_column: TemperatureColumn = None,
+    isc_column: IscColumn = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a device's parameters from irradiance, temperature and voltage."""
+    from pvassay import terminal
+    from pvassay.api.ect import calibrate_ect
+    from pvassay.summaries.ect import print_calibration
+
+    terminal.check_outputs([readings], csv=out, report=None, details=None)
+    device = calibrate_ect(
+        readings,
+        name=name,
+        irradiance_ref_w_m2=irradiance_ref,
+        temperature_ref_c=temperature_ref,
+        voc_column=voc_column,
+        irradiance_column=irradiance_column,
+        temperature_column=temperature_column,
+        isc_column=isc_column,
+    )
+    if out:
+        terminal.write_file(out, device.to_toml().encode())
+    if as_json:
+        terminal.print_json(device)
+    else:
+        print_calibration(device)
+    terminal.print_warnings(device.warnings)
+
+
+@app.command()
+def evaluate(
+    device: Annotated[Path, typer.Argument(metavar="DEVICE.toml", help="The device file.")],
+    readings: Readings,
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="2011|refined",
+            help="The formula of IEC 60904-5:2011, or one derived from IEC 60891:2021.",
+        ),
+    ] = "2011",
+    self_reference: Annotated[
+        bool,
+        typer.Option("--self-reference", help="Take irradiance from the short-circuit current."),
+    ] = False,
+    controlled: Annotated[
+        bool, typer.Option("--controlled", help="The light was held at the reference irradiance.")
+    ] = False,
+    voc_column: VocColumn = None,
+    irradiance_column: IrradianceColumn = None,
+    temperature_column: TemperatureColumn = None,
+    isc_column: IscColumn = None,
+    as_json: AsJson = False,
+    csv: CsvFile = None,
+    report: ReportFile = None,
+    details: DetailsFile = None,
+) -> None:
+    """Work out the equivalent cell temperature of each reading."""
+    from pvassay import terminal
+    from pvassay.api.ect import evaluate_ect
+    from pvassay.summaries.ect import print_temperatures
+
+    terminal.check_outputs([device, readings], csv=csv, report=report, details=details)
+    result = evaluate_ect(
+        device,
+        readings,
+        model=model,
+        self_reference=self_reference,
+        controlled=controlled,
+        voc_column=voc_column,
+        irradiance_column=irradiance_column,
+        temperature_column=temperature_column,
+        isc_column=isc_column,
+    )
+    if report:
+        from pvassay import reporting
+
+        reporting.write_ect_report(report, details, result, device, readings)
+    if csv:
+        terminal.write_file(csv, result.readings.to_csv().encode())
+    if as_json:
+        terminal.print_json(result)
+    else:
+        print_temperatures(result)
+    terminal.print_warnings(result.warnings)

@@ -1,0 +1,106 @@
+"""The campaign's calendar: each day's phase, and whether it was a good day or a bad one."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+
+from pvassay_pvies_scoring.indexes import reaches
+from pvassay_pvies_scoring.sheets import Sheet
+from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.campaign import MOST_IRRADIATION_WH_M2, Campaign, Programme
+from pvassay_shared.schemas.pvies import CalendarDay, Phase, PhaseCount, Sky
+
+COUNTED_SKY = {Phase.CHARGE: Sky.GOOD, Phase.FULL_SUN: Sky.GOOD, Phase.REDUCED_SUN: Sky.BAD}
+_COLUMN = "irradiation_wh_m2"
+_PHASES = {phase.value: phase for phase in Phase}
+
+
+def required_days(programme: Programme) -> dict[Phase, int]:
+    return {
+        Phase.CHARGE: programme.charge_days,
+        Phase.FULL_SUN: programme.good_days,
+        Phase.REDUCED_SUN: programme.bad_days,
+    }
+
+
+def classify(irradiation_wh_m2: float | None, campaign: Campaign) -> Sky:
+    if irradiation_wh_m2 is None:
+        return Sky.UNKNOWN
+    if reaches(irradiation_wh_m2, campaign.good_day_wh_m2):
+        return Sky.GOOD
+    return Sky.BAD if reaches(campaign.bad_day_wh_m2, irradiation_wh_m2) else Sky.MIDDLING
+
+
+def read_days(sheets: Sequence[Sheet], campaign: Campaign) -> dict[dt.date, CalendarDay]:
+    """Read every day that has a phase, in the order of their dates."""
+    days: dict[dt.date, CalendarDay] = {}
+    for sheet in sheets:
+        for index, day in _read_sheet(sheet, campaign):
+            if days.setdefault(day.date, day) != day:
+                raise sheet.refusal(index, f"{day.date} is listed twice, differently. Keep one.")
+    return dict(sorted(days.items()))
+
+
+def _read_sheet(sheet: Sheet, campaign: Campaign) -> Iterator[tuple[int, CalendarDay]]:
+    rows = zip(sheet.dates(), sheet.texts("phase"), _irradiations(sheet), strict=True)
+    for index, (date, phase_text, irradiation) in enumerate(rows):
+        if irradiation is None and not (date and phase_text):
+            continue
+        if date is None:
+            raise sheet.refusal(index, "the date is blank. Fill it in.")
+        if irradiation is not None and not 0 <= irradiation <= MOST_IRRADIATION_WH_M2:
+            raise sheet.refusal(
+                index,
+                f"no day has an irradiation of {irradiation:g} Wh/m². "
+                f"Give one from 0 to {MOST_IRRADIATION_WH_M2:,} Wh/m².",
+            )
+        phase, sky = (
+            sheet.choose(index, "phase", phase_text, _PHASES),
+            classify(irradiation, campaign),
+        )
+        yield (
+            index,
+            CalendarDay(
+                date=date,
+                phase=phase,
+                irradiation_wh_m2=irradiation,
+                sky=sky,
+                qualifies=sky is COUNTED_SKY[phase],
+            ),
+        )
+
+
+def _irradiations(sheet: Sheet) -> list[float | None]:
+    name = sheet.find(_COLUMN) or _COLUMN
+    unit = (sheet.table.unit(name) or name).casefold()
+    factor = 1000 if "kwh" in unit else 1000 / 3.6 if "mj" in unit else 1
+    values = [value and value * factor for value in sheet.numbers(_COLUMN)]
+    highest = max(filter(None, values), default=0)
+    if 0 < highest <= MOST_IRRADIATION_WH_M2 / 1000:
+        raise InputError(
+            f'{sheet.table.name}: "{name}" is never above {highest:g}, which looks like kWh/m². '
+            'Give it in Wh/m², or call the column "irradiation_kwh_m2".'
+        )
+    return values
+
+
+def days_run(days: dict[dt.date, CalendarDay], recorded: set[dt.date]) -> list[CalendarDay]:
+    """Drop the days at either end that a template laid out, and on which nothing was noted."""
+    noted = [d.date for d in days.values() if d.sky is not Sky.UNKNOWN or d.date in recorded]
+    return [day for day in days.values() if noted and noted[0] <= day.date <= noted[-1]]
+
+
+def count_phases(calendar: Sequence[CalendarDay], programme: Programme) -> list[PhaseCount]:
+    counts = []
+    for phase, required in required_days(programme).items():
+        days = [day for day in calendar if day.phase is phase]
+        counts.append(
+            PhaseCount(
+                phase=phase,
+                first=days[0].date if days else None,
+                last=days[-1].date if days else None,
+                days=len(days),
+                qualifying_days=sum(day.qualifies for day in days),
+                required_days=required,
+            )
+        )
+    return counts

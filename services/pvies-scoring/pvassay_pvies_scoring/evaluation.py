@@ -1,0 +1,56 @@
+"""From a campaign and its sheets to verdicts and a ranking."""
+
+from collections.abc import Iterator, Sequence
+
+from pvassay_pvies_scoring.daily import Diary
+from pvassay_pvies_scoring.days import count_phases, days_run, read_days
+from pvassay_pvies_scoring.departures import list_departures, list_deviations
+from pvassay_pvies_scoring.inspections import read_inspections
+from pvassay_pvies_scoring.preselection import misses
+from pvassay_pvies_scoring.ranking import conclude, judge_model, rank_models
+from pvassay_pvies_scoring.records import read_records
+from pvassay_pvies_scoring.sheets import SheetKind, sort_sheets
+from pvassay_pvies_scoring.trials import judge_sample
+from pvassay_shared.schemas.base import Notice
+from pvassay_shared.schemas.campaign import Campaign
+from pvassay_shared.schemas.pvies import ModelResult, PviesEvaluation, Selection
+from pvassay_shared.table import Table
+
+
+def score(campaign: Campaign, tables: Sequence[Table]) -> PviesEvaluation:
+    sheets, warnings = sort_sheets(tables)
+    days = read_days(sheets[SheetKind.DAYS], campaign)
+    records = read_records(sheets[SheetKind.RECORDS], campaign, days)
+    inspections = read_inspections(sheets[SheetKind.INSPECTIONS], campaign)
+    calendar = days_run(days, {subject.date for subject in records})
+    samples = {}
+    for sample in campaign.samples:
+        diary = Diary(sample, campaign.services, calendar, records)
+        samples[sample], notices = judge_sample(diary, inspections[sample], campaign.programme)
+        warnings += notices
+    models = rank_models(
+        [
+            judge_model(model, [samples[sample] for sample in model.samples], campaign)
+            for model in campaign.models
+        ]
+    )
+    phases = count_phases(calendar, campaign.programme)
+    return PviesEvaluation(
+        conclusion=conclude(models),
+        models=models,
+        campaign=campaign,
+        daily_load_wh=campaign.services.daily_load_wh,
+        covering=campaign.covering,
+        phases=phases,
+        calendar=calendar,
+        departures=list_departures(campaign, calendar, phases, models),
+        deviations=list(list_deviations(campaign)),
+        warnings=[*warnings, *_unmet_claims(models)],
+    )
+
+
+def _unmet_claims(models: Sequence[ModelResult]) -> Iterator[Notice]:
+    for model in models:
+        if model.verdict is not Selection.REJECTED:
+            for miss in misses(model.preselection_checks):
+                yield Notice(code="preselection-missed", message=f"Model {model.id}: {miss}")

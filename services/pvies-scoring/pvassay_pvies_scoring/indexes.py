@@ -1,0 +1,33 @@
+"""A day's quality indexes: IEC TS 62257-9-6:2008, 6.3. Ours: each is held within 0 and 1."""
+
+from collections.abc import Iterable, Sequence
+from math import fsum
+from statistics import fmean
+
+# Far above the error of summing floats, and far below anything that can be measured.
+_ROUNDING = 1e-9
+
+
+def reaches(value: float, threshold: float) -> bool:
+    """Compare so that a value which is exactly at the threshold, on paper, reaches it."""
+    return value >= threshold - _ROUNDING
+
+
+def lighting_index(illuminances_lux: Sequence[float], required_lux: float) -> float:
+    return _held(fmean(illuminances_lux) / required_lux)
+
+
+def duration_index(delivered_h: Iterable[float], sets: int, required_h: float) -> float:
+    return _held(fsum(delivered_h) / (sets * required_h))
+
+
+def refrigerator_index(
+    temperatures_c: Sequence[float], required_c: float, span_k: float | None = None
+) -> float:
+    """Ours: a reading colder than required deviates by 0, and so makes up for no warm one."""
+    excess_k = fmean(max(reading - required_c, 0) for reading in temperatures_c)
+    return _held(1 - excess_k / (span_k or required_c))
+
+
+def _held(index: float) -> float:
+    return min(max(index, 0.0), 1.0)

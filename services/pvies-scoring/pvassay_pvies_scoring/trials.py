@@ -1,0 +1,113 @@
+"""A sample's four tests, and its verdict: IEC TS 62257-9-6:2008, 6.4."""
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+from typing import Literal
+
+from pvassay_pvies_scoring.daily import Diary
+from pvassay_pvies_scoring.days import COUNTED_SKY, required_days
+from pvassay_pvies_scoring.indexes import reaches
+from pvassay_pvies_scoring.inspections import judge_inspection
+from pvassay_shared.schemas.base import Notice
+from pvassay_shared.schemas.campaign import Programme
+from pvassay_shared.schemas.pvies import (
+    Inspection,
+    Outcome,
+    Phase,
+    SampleDay,
+    SampleResult,
+    Selection,
+    Trial,
+    shown,
+)
+
+_PHASES = {2: Phase.FULL_SUN, 3: Phase.REDUCED_SUN}
+_RATIO_NAMES = {2: "S_good", 3: "S_bad"}
+
+
+def judge_sample(
+    diary: Diary, inspections: list[Inspection], programme: Programme
+) -> tuple[SampleResult, list[Notice]]:
+    days, unscored = diary.score()
+    charged = sum(day.qualifies for day in diary.calendar if day.phase is Phase.CHARGE)
+    good = _judge_service(2, days, programme, charged)
+    bad = _judge_service(3, days, programme, charged)
+    tests = [judge_inspection(1, inspections), good, bad, judge_inspection(4, inspections)]
+    capacities = [
+        line.battery_capacity_pct
+        for line in inspections
+        if line.test == 4 and line.battery_capacity_pct is not None
+    ]
+    result = SampleResult(
+        id=diary.sample,
+        verdict=_verdict(tests),
+        s_good=good.service_ratio,
+        s_bad=bad.service_ratio,
+        battery_capacity_pct=fmean(capacities) if capacities else None,
+        tests=tests,
+        inspections=inspections,
+        days=days,
+        unscored_days=unscored,
+    )
+    return result, [*diary.warnings(unscored), *_close_calls(result, programme)]
+
+
+def _threshold(test: int, programme: Programme) -> float:
+    return programme.s_good if test == 2 else programme.s_bad
+
+
+def _judge_service(
+    test: Literal[2, 3], scored: Sequence[SampleDay], programme: Programme, charge_days: int
+) -> Trial:
+    phase, threshold = _PHASES[test], _threshold(test, programme)
+    days = [day for day in scored if day.phase is phase]
+    qualifying = [day for day in days if day.qualifies]
+    ratio, required = _service_ratio(days), required_days(programme)[phase]
+    if ratio is None or len(qualifying) < required:
+        outcome = Outcome.INCOMPLETE
+        detail = f"Only {len(qualifying)} of {required} {COUNTED_SKY[phase]} days are scored."
+    elif test == 2 and charge_days < programme.charge_days:
+        outcome = Outcome.INCOMPLETE
+        detail = f"Phase 2A had only {charge_days} of {programme.charge_days} good days."
+    else:
+        passed = reaches(ratio, threshold)
+        outcome, stands = (Outcome.PASS, "reaches") if passed else (Outcome.FAIL, "is below")
+        detail = f"{_RATIO_NAMES[test]} of {shown(ratio)} {stands} {threshold:g}."
+    return Trial(
+        test=test,
+        outcome=outcome,
+        detail=detail,
+        scored_days=len(days),
+        qualifying_days=len(qualifying),
+        twqi=math.fsum(day.dwqi for day in days) if days else None,
+        service_ratio=ratio,
+        qualifying_service_ratio=_service_ratio(qualifying),
+    )
+
+
+def _service_ratio(days: Sequence[SampleDay]) -> float | None:
+    """S = TWQI / (N · Σk), which is the mean of the days' own ratios."""
+    return fmean(day.service_ratio for day in days) if days else None
+
+
+def _verdict(tests: Sequence[Trial]) -> Selection:
+    outcomes = {test.outcome for test in tests}
+    if Outcome.FAIL in outcomes:
+        return Selection.REJECTED
+    return Selection.INCOMPLETE if Outcome.INCOMPLETE in outcomes else Selection.ACCEPTED
+
+
+def _close_calls(sample: SampleResult, programme: Programme) -> Iterator[Notice]:
+    for trial in sample.tests:
+        ratio = trial.qualifying_service_ratio
+        if ratio is None or trial.outcome is Outcome.INCOMPLETE:
+            continue
+        would_pass = reaches(ratio, _threshold(trial.test, programme))
+        if would_pass != (trial.outcome is Outcome.PASS):
+            message = (
+                f"{sample.id}, test {trial.test}: {trial.detail} Over the "
+                f"{COUNTED_SKY[_PHASES[trial.test]]} days alone it is {shown(ratio)}, which would "
+                f"{'pass' if would_pass else 'fail'}."
+            )
+            yield Notice(code="verdict-depends-on-days", message=message)
