@@ -9,6 +9,7 @@ import logging
 import os
 import re
 from collections.abc import Callable
+from typing import TextIO
 from urllib.parse import unquote
 
 import structlog
@@ -23,8 +24,8 @@ _SHORTEST_SECRET = 8  # to hide a shorter one wherever it appears would garble o
 _TALKATIVE = ("alembic", "celery", "httpx", "kombu")
 
 
-def configure_logging(settings: Settings, service: str) -> None:
-    """Send this process's logs, and its libraries', to standard error as JSON."""
+def configure_logging(settings: Settings, service: str, stream: TextIO | None = None) -> None:
+    """Send this process's logs, and its libraries', as JSON to `stream` or standard error."""
     hide = secret_hider(settings)
     stamps: list[Processor] = [
         structlog.contextvars.merge_contextvars,
@@ -42,7 +43,7 @@ def configure_logging(settings: Settings, service: str) -> None:
         logger_factory=structlog.stdlib.LoggerFactory(),
         wrapper_class=structlog.stdlib.BoundLogger,
     )
-    handler = logging.StreamHandler()
+    handler = logging.StreamHandler(stream)
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
             foreign_pre_chain=stamps,

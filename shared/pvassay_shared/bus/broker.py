@@ -43,6 +43,9 @@ def celery_app(settings: Settings) -> Celery:
             "health_check_interval": 10,
         },
         worker_prefetch_multiplier=1,
+        worker_lost_wait=1,
+        worker_max_memory_per_child=500_000,  # kB: a process that a large file swelled is replaced
+        worker_proc_alive_timeout=60,
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
     )

@@ -3,29 +3,32 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Row, bindparam, select, update
+from sqlalchemy import Row, bindparam, update
 
 from pvassay_shared.bus.pipelines import task_after
 from pvassay_shared.schemas.job import Job, JobKind, JobState
-from pvassay_shared.store import Store, Transaction, handover, logs, revisions, superseded
+from pvassay_shared.store import Store, Transaction, logs, revisions, superseded
 from pvassay_shared.store.database import Clock
-from pvassay_shared.store.jobs import UNCLAIMED_S, from_row
+from pvassay_shared.store.jobs import UNCLAIMED_S, from_row, handover_key
 from pvassay_shared.store.tables import jobs, now
 
 MOST_DEATHS = 3
 MOST_FAULTS = 4
 LONGEST_BACKOFF_S = 20
 
-_THE_JOB = jobs.c.id == bindparam("job_id")
-_HELD = _THE_JOB & (jobs.c.lease == bindparam("token")) & (jobs.c.state == JobState.RUNNING)
+_AT_STEP = (
+    (jobs.c.id == bindparam("job_id"))
+    & (jobs.c.task == bindparam("step"))
+    & jobs.c.due_s.is_not(None)
+)
 _DUE = Clock() + bindparam("wait_s", type_=jobs.c.due_s.type)  # null once nothing is to be awaited
 _CLAIM = (
     update(jobs)
-    .where(_THE_JOB, jobs.c.task == bindparam("step"), jobs.c.state == JobState.QUEUED)
+    .where(_AT_STEP, jobs.c.state == JobState.QUEUED)
     .values(state=JobState.RUNNING, due_s=_DUE, attempts=jobs.c.attempts + 1)
     .returning(jobs)
 )
-_CHANGE = update(jobs).where(_HELD).values(due_s=_DUE)
+_CHANGE = update(jobs).where(_AT_STEP, jobs.c.lease == bindparam("token")).values(due_s=_DUE)
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,24 @@ class Lease:
             return cls._from_row(store, db.execute(_CLAIM, values).first())
 
     @classmethod
-    def find(cls, store: Store, job_id: str, token: str) -> "Lease | None":
-        """Look up the hold of a run whose process has gone."""
+    def record_death(cls, store: Store, task: str, job_id: str, token: str) -> None:
+        """Count the death of the process that ran a stage, while its worker lived on.
+
+        It counts even if the news comes after another run has taken the job over.
+        """
+        count = update(jobs).where(_AT_STEP).values(deaths=jobs.c.deaths + 1).returning(jobs)
         with store.connect() as db:
-            held = db.execute(select(jobs).where(_HELD), {"job_id": job_id, "token": token})
-            return cls._from_row(store, held.first())
+            lease = cls._from_row(
+                store, db.execute(count, {"job_id": job_id, "step": task}).first()
+            )
+        if lease and lease.deaths >= MOST_DEATHS:
+            lease.fail(
+                f"The job's process died {MOST_DEATHS} times, last in the {lease.job.stage} stage. "
+                "It may have run out of memory or time. Split the file, or give the worker more "
+                "memory or a longer PVASSAY_STAGE_TIMEOUT_S."
+            )
+        elif lease and lease.token == token:
+            lease.back_off()
 
     @classmethod
     def _from_row(cls, store: Store, row: Row[Any] | None) -> "Lease | None":
@@ -98,23 +114,12 @@ class Lease:
                 f"input. The workers' logs have the details under job {self.job.id}."
             )
 
-    def record_death(self) -> None:
-        """Count the death of the process that ran the stage, while its worker lived on."""
-        if self.deaths + 1 < MOST_DEATHS:
-            self.back_off(deaths=self.deaths + 1)
-        else:
-            self.fail(
-                f"The job's process died {MOST_DEATHS} times, last in the {self.job.stage} stage. "
-                "It may have run out of memory or time. Split the file, or give the worker more "
-                "memory or a longer PVASSAY_STAGE_TIMEOUT_S."
-            )
-
     def _end(self, tx: Transaction, state: JobState, error: str | None = None) -> bool:
         ended = self._change(tx, None, state=state, error=error, finished_at=now())
         if ended:
-            superseded.discard(tx, handover.keys(self.job))
+            superseded.discard(tx, [handover_key(self.job, run) for run in self.job.days])
         return ended
 
     def _change(self, tx: Transaction, wait_s: float | None, **values: object) -> bool:
-        held = {"job_id": self.job.id, "token": self.token, "wait_s": wait_s}
-        return bool(tx.db.execute(_CHANGE, held | values).rowcount)
+        held = {"job_id": self.job.id, "step": self.job.task, "token": self.token}
+        return bool(tx.db.execute(_CHANGE, {**held, "wait_s": wait_s, **values}).rowcount)

@@ -41,6 +41,12 @@ def sweep(store: Store, broker: Broker, services: Sequence[Service]) -> None:
                     broker.send(task, job_id)
 
 
+def hurry(store: Store) -> None:
+    """Have the next sweep send every unfinished job, when no worker or message can be left."""
+    with store.connect() as db:
+        db.execute(update(jobs).where(jobs.c.due_s.is_not(None)).values(due_s=0))
+
+
 def _release_expired(db: Connection) -> None:
     expired = update(jobs).where(_IS_DUE, jobs.c.state == JobState.RUNNING)
     for job_id in db.scalars(expired.values(state=JobState.QUEUED).returning(jobs.c.id)).all():

@@ -4,42 +4,50 @@ It holds every input, so that both stages work from the same revision whatever c
 """
 
 import datetime as dt
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from pvassay_shared.overlay import overlay
+from pvassay_shared.readings import Readings
 from pvassay_shared.schemas.base import Model
 from pvassay_shared.schemas.job import DateRange, Job
 from pvassay_shared.schemas.logbook import Event
 from pvassay_shared.schemas.plant import Plant
-from pvassay_shared.store import bundles
+from pvassay_shared.screened import Screened
+from pvassay_shared.store import bundles, parquet
 from pvassay_shared.store.access import Store
+from pvassay_shared.store.jobs import handover_key
 
 
 class Context(Model):
-    """The inputs of a run of days, but for the readings."""
-
     schema_version: Literal[1] = 1
     revision: int
     plant: Plant
     logbook: list[Event]
     conflicts: dict[dt.date, int]
-    """How many values a later log changed, on the days when it changed any."""
+    """How many of each day's values a later log changed."""
 
 
-def write(
-    store: Store, job: Job, run: DateRange, context: Context, readings: bytes, screened: bytes
-) -> None:
-    parts = {"context": context.model_dump_json().encode(), "readings": readings}
-    store.objects.put(_key(job, run), bundles.pack({**parts, "screened": screened}))
+class Handover(NamedTuple):
+    context: Context
+    readings: Readings
+    screened: Screened
 
 
-def read(store: Store, job: Job, run: DateRange) -> tuple[Context, bytes, bytes]:
-    parts = bundles.unpack(store.objects.get(_key(job, run)))
-    return Context.model_validate_json(parts["context"]), parts["readings"], parts["screened"]
+def write(store: Store, job: Job, run: DateRange, handover: Handover) -> None:
+    parts = {
+        "context.json": handover.context.model_dump_json().encode(),
+        "screened.npz": handover.screened.to_bytes(),
+    }
+    if handover.readings:
+        parts["readings.parquet"] = parquet.encode({0: handover.readings})
+    store.objects.put(handover_key(job, run), bundles.pack(parts))
 
 
-def keys(job: Job) -> list[str]:
-    return [_key(job, run) for run in job.days]
-
-
-def _key(job: Job, run: DateRange) -> str:
-    return f"handover/{job.id[:2]}/{job.id}-{run[0]}.zip"
+def read(store: Store, job: Job, run: DateRange) -> Handover:
+    parts = bundles.unpack(store.objects.get(handover_key(job, run)))
+    logs = parquet.decode(parts["readings.parquet"]) if "readings.parquet" in parts else {}
+    return Handover(
+        Context.model_validate_json(parts["context.json"]),
+        overlay(logs.values())[0],  # which lets channels on one clock share their stamps again
+        Screened.from_bytes(parts["screened.npz"]),
+    )

@@ -60,6 +60,11 @@ def set_days(tx: Transaction, job: Job, days: Sequence[DateRange]) -> None:
     tx.db.execute(update(jobs).where(jobs.c.id == job.id).values(days=_as_json(days)))
 
 
+def handover_key(job: Job, run: DateRange) -> str:
+    """Name what passes between two stages for a run of days. It is discarded when the job ends."""
+    return f"handover/{job.id[:2]}/{job.id}-{run[0]}.zip"
+
+
 def any_unfinished(db: Connection, plant_id: str, kinds: Collection[JobKind]) -> bool:
     unfinished = select(jobs.c.kind).where(jobs.c.plant_id == plant_id, jobs.c.due_s.is_not(None))
     return any(kind in kinds for kind in db.scalars(unfinished.distinct()).all())

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, u
 
 from pvassay_shared.schemas.base import Model, Notice
 from pvassay_shared.schemas.job import Job, JobKind, JobState, StoredFile
-from pvassay_shared.store import handover, jobs, revisions, segments, superseded, tables
+from pvassay_shared.store import jobs, revisions, segments, superseded, tables
 from pvassay_shared.store.access import Transaction
 from pvassay_shared.store.revisions import Revision
 from pvassay_shared.store.segments import Segment
@@ -70,7 +70,7 @@ def add(
             return Added(known, job, is_new=False)
         tx.db.execute(delete(logs).where(logs.c.id == known.id))
         tx.db.execute(delete(tables.jobs).where(tables.jobs.c.id == job.id))
-        superseded.keep(tx, handover.keys(job))
+        superseded.keep(tx, [jobs.handover_key(job, run) for run in job.days])
     job_id = known.job_id if known else None
     job = jobs.submit(tx, JobKind.LOG, plant_id=plant_id, key_id=key_id, job_id=job_id)
     values = {"plant_id": plant_id, "job_id": job.id, "pushed": pushed}

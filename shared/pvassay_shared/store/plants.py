@@ -45,6 +45,10 @@ def find(db: Connection, plant_id: str) -> Plant | None:
     return Plant.model_validate_json(document) if document else None
 
 
+def ids(db: Connection) -> list[str]:
+    return list(db.scalars(select(plants.c.id).order_by(plants.c.id)))
+
+
 def put(tx: Transaction, plant_id: str, plant: Plant, key_id: str | None = None) -> Placed:
     """Create or replace a plant. A change that the logbook no longer fits is an InputError."""
     columns = {

@@ -22,12 +22,10 @@ def keep(tx: Transaction, keys: Collection[str]) -> None:
     tx.db.execute(delete(superseded).where(superseded.c.key.in_(keys)))
 
 
-def remove_due(store: Store) -> int:
-    """Remove a batch of the objects that have been kept for long enough, and count them."""
+def remove_due(store: Store) -> None:
+    """Remove the objects that have been kept for long enough."""
     due = superseded.c.since_s <= Clock() - store.settings.keep_superseded_s
     with store.connect() as db:
-        keys = db.scalars(select(superseded.c.key).where(due).limit(_BATCH)).all()
-        if keys:
+        while keys := db.scalars(select(superseded.c.key).where(due).limit(_BATCH)).all():
             store.objects.delete(keys)
             db.execute(delete(superseded).where(superseded.c.key.in_(keys)))
-    return len(keys)

@@ -1,0 +1,84 @@
+"""`pvassay migrate` and `pvassay rebuild`: the upkeep of a service's database."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from pvassay_shared.store import Store
+
+app = typer.Typer()
+
+
+@app.command()
+def migrate(
+    wait: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="Wait for a database that is starting.")
+    ] = 0,
+) -> None:
+    """Create the database's tables, or bring them up to date."""
+    import time
+
+    from pvassay_shared.store import UnavailableError
+    from pvassay_shared.store.migrate import migrate as upgrade
+
+    deadline = time.monotonic() + wait
+    with _store() as store:
+        while True:
+            try:
+                upgrade(store)
+                break
+            except UnavailableError:
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(1)
+    print("The database is up to date.")
+
+
+@app.command()
+def rebuild(
+    plant_ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[PLANT]...", help="Left out, every plant.")
+    ] = None,
+) -> None:
+    """Have the workers work out plants' figures again from their raw files."""
+    from pvassay.terminal import printable
+    from pvassay_shared.errors import InputError
+    from pvassay_shared.store import plants
+    from pvassay_shared.suggestions import suggestion
+
+    with _store() as store:
+        with store.connect() as db:
+            known = plants.ids(db)
+        for name in sorted(set(plant_ids or ()) - set(known)):
+            raise InputError(f'There is no plant "{name}".{suggestion(name, known)} Give its id.')
+        for plant_id in plant_ids or known:
+            with store.transaction() as tx:
+                job = plants.rebuild(tx, plant_id)
+            print(printable(f"{plant_id}: job {job.id}" if job else f"{plant_id}: no logs"))
+
+
+@contextmanager
+def _store() -> Iterator["Store"]:
+    """Open the store, and tell an operator what the driver said where a client is not told."""
+    from sqlalchemy.exc import DatabaseError
+
+    from pvassay_shared.errors import InputError
+    from pvassay_shared.logging import secret_hider
+    from pvassay_shared.settings import load_settings
+    from pvassay_shared.store import Store, UnavailableError
+
+    # These commands touch the database alone, so they do without the other addresses.
+    settings = load_settings(broker_url="redis://unused", storage_url="s3://unused")
+    try:
+        with closing(Store(settings)) as store:
+            yield store
+    except (UnavailableError, DatabaseError) as error:
+        cause = getattr(error.__cause__, "orig", None) or error.__cause__
+        said = secret_hider(settings)(str(cause)).splitlines()[0]
+        raise InputError(
+            f"The database cannot be used: {said}. Check PVASSAY_DATABASE_URL, and that its "
+            "server is running."
+        ) from None

@@ -1,0 +1,25 @@
+"""The integration stage: screened days become ledger rows, and the traces behind them."""
+
+from pvassay_energy_integration.ledger import integrate
+from pvassay_energy_integration.tracing import trace
+from pvassay_shared.bus.stage import stage
+from pvassay_shared.civil import Days
+from pvassay_shared.schemas.job import Job, Service
+from pvassay_shared.store import Store, handover, ledger
+from pvassay_shared.store.objects import new_key
+
+
+@stage(Service.ENERGY_INTEGRATION)
+def integrate_days(job: Job, store: Store) -> None:
+    for run in job.days:
+        context, readings, screened = handover.read(store, job, run)
+        inputs = (context.plant, readings, screened, context.logbook)
+        traces_key = None
+        if rows := integrate(*inputs):
+            traces_key = new_key("traces")
+            store.objects.put(traces_key, trace(*inputs).to_parquet())
+        days = Days(*run, context.plant.zone)
+        with store.transaction() as tx:
+            ledger.write(
+                tx, str(job.plant_id), days, context.revision, rows, traces_key, context.conflicts
+            )

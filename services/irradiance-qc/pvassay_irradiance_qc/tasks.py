@@ -1,0 +1,53 @@
+"""The screening stage: a job's days are screened, a month at most at a time."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from pvassay_irradiance_qc.resource import screen
+from pvassay_shared.bus.stage import stage
+from pvassay_shared.civil import Days
+from pvassay_shared.overlay import overlay
+from pvassay_shared.readings import Readings
+from pvassay_shared.schemas.job import DateRange, Job, Service
+from pvassay_shared.store import Store, handover, logbook, revisions, segments, series
+from pvassay_shared.store.handover import Context, Handover
+
+
+@stage(Service.IRRADIANCE_QC)
+def screen_days(job: Job, store: Store) -> None:
+    for run in job.days:
+        handover.write(store, job, run, _screen(store, str(job.plant_id), run))
+
+
+def _screen(store: Store, plant_id: str, run: DateRange) -> Handover:
+    with store.connect() as db:
+        revision = revisions.current(db, plant_id)  # first: the rest is then at least as new
+        plant = revision.plant
+        days = Days(*run, plant.zone)
+        window = days.with_neighbours()
+        events = logbook.read(db, plant_id, window)
+        found = segments.within(db, plant_id, window.start_ms, window.end_ms)
+    # Until a changed plant's logs have been read again, they may hold channels that it has lost.
+    ids = [channel.id for channel in plant.channels]
+    layers = [
+        {name: readings[name] for name in ids if name in readings}
+        for _, readings in series.read_layers(store, found, window.start_ms, window.end_ms)
+    ]
+    readings, conflicts = overlay(layers)
+    context = Context(
+        revision=revision.number,
+        plant=plant,
+        logbook=events,
+        conflicts=_conflicts_by_day(layers, days) if conflicts else {},
+    )
+    return Handover(context, readings, screen(plant, readings, events, days))
+
+
+def _conflicts_by_day(layers: Sequence[Readings], days: Days) -> dict[dt.date, int]:
+    counts = {}
+    for date, start_ms, end_ms in zip(days, days.edges_ms, days.edges_ms[1:], strict=False):
+        _, counts[date] = overlay(
+            {name: series.between(start_ms, end_ms - 1) for name, series in layer.items()}
+            for layer in layers
+        )
+    return counts

@@ -1,0 +1,49 @@
+"""Performance-ratio's stages: a plant's alerts after each change, and a report's evaluation."""
+
+from pvassay_performance_ratio.alerts import DAYS_NEEDED, find_alerts
+from pvassay_performance_ratio.rollup import roll_up
+from pvassay_shared.bus.stage import NotYetError, stage
+from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.job import LEDGER_KINDS, SNAPSHOT, Job, Service
+from pvassay_shared.schemas.report import EnergySnapshot, RawLog, ReportOrder
+from pvassay_shared.store import Store, jobs, ledger, periods, revisions
+
+
+@stage(Service.PERFORMANCE_RATIO)
+def review_days(job: Job, store: Store) -> None:
+    plant_id = str(job.plant_id)
+    with store.transaction() as tx:
+        plant = revisions.lock(tx, plant_id).plant  # so that the last review sees the last rows
+        latest = ledger.latest(tx.db, plant_id, DAYS_NEEDED)
+        ledger.replace_alerts(tx, plant_id, find_alerts(plant, latest))
+
+
+@stage(Service.PERFORMANCE_RATIO)
+def freeze_period(job: Job, store: Store) -> None:
+    """Keep a period's evaluation with the very inputs that it follows from."""
+    if store.has(job, SNAPSHOT):
+        return
+    plant_id, order = str(job.plant_id), job.request_as(ReportOrder)
+    with store.connect() as db:
+        before = revisions.current(db, plant_id)
+        if jobs.any_unfinished(db, plant_id, LEDGER_KINDS):
+            raise NotYetError("the plant's ledger is being brought up to date")
+        period = periods.read(db, plant_id, order.first, order.last)
+        sources = periods.source_logs(db, plant_id, period.plant, order.first, order.last)
+        if revisions.current(db, plant_id) != before:
+            raise NotYetError("the plant changed while its ledger was being read")
+    if not period.days:
+        raise InputError(
+            f'"{period.plant.name}" has no readings in that period. Upload its logs first, or '
+            "change `from` and `to`."
+        )
+    snapshot = EnergySnapshot(
+        plant=period.plant,
+        logs=[RawLog(name=log.name, sha256=log.sha256, any_file=log.pushed) for log in sources],
+        logbook=period.logbook,
+        notices=period.notices,
+        result=roll_up(
+            period.plant, period.days, period.logbook, period.notices, order.first, order.last
+        ),
+    )
+    store.write(job, SNAPSHOT, snapshot.model_dump_json().encode())

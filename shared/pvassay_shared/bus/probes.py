@@ -1,0 +1,66 @@
+"""A worker's answers to `/healthz` and `/readyz`."""
+
+import json
+import time
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from socket import socket
+
+from pvassay_shared.bus.broker import Broker
+from pvassay_shared.bus.readiness import check_parts
+from pvassay_shared.store import Store, UnavailableError
+
+QUIET_S = 5.0
+STUCK_S = 120.0  # Celery waits up to 32 s between its tries to reach a broker
+
+
+class Pulse:
+    """Whether Celery's loop is taking messages."""
+
+    def __init__(self) -> None:
+        self._beat_s = -QUIET_S
+        self._excused_s = time.monotonic()
+
+    def beat(self) -> None:
+        self._beat_s = self._excused_s = time.monotonic()
+
+    @property
+    def is_consuming(self) -> bool:
+        return time.monotonic() - self._beat_s < QUIET_S
+
+    def is_alive(self, broker: Broker) -> bool:
+        """Say no only where a restart would help: the broker is there, and yet the loop stands."""
+        if not self.is_consuming:
+            try:
+                broker.check()
+            except UnavailableError:
+                self._excused_s = time.monotonic()
+        return time.monotonic() - self._excused_s < STUCK_S
+
+
+def answer_probes(listener: socket, store: Store, broker: Broker, pulse: Pulse) -> None:
+    class Probe(BaseHTTPRequestHandler):
+        timeout = 5
+
+        def do_GET(self) -> None:
+            if self.path == "/healthz":
+                self._answer({"alive": pulse.is_alive(broker)})
+            elif self.path == "/readyz":
+                self._answer({"consuming": pulse.is_consuming, **check_parts(store, broker)})
+            else:
+                self.send_error(HTTPStatus.NOT_FOUND)
+
+        def _answer(self, checks: dict[str, bool]) -> None:
+            well = all(checks.values())
+            self.send_response(HTTPStatus.OK if well else HTTPStatus.SERVICE_UNAVAILABLE)
+            self.send_header("Content-Type", "application/json")
+            self.end_headers()
+            self.wfile.write(json.dumps(checks).encode())
+
+        def log_message(self, format: str, *args: object) -> None:
+            """Probes come every few seconds, and a part that fails is logged where it is found."""
+
+    with ThreadingHTTPServer(listener.getsockname()[:2], Probe, bind_and_activate=False) as server:
+        server.socket.close()
+        server.socket = listener
+        server.serve_forever()

@@ -1,0 +1,105 @@
+"""A worker: Celery's main process, the pool that runs the stages, and the keeper beside them.
+
+The main process forks again whenever the pool needs a process, and neither a database connection
+nor the object store's threads survive a fork. So it touches neither, and tells the keeper instead.
+"""
+
+import gc
+import os
+import signal
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from multiprocessing import get_context
+from socket import socket
+from typing import Any
+
+import structlog
+from celery import Celery, Task, bootsteps, signals
+from celery.exceptions import SecurityWarning
+
+from pvassay_shared.bus.broker import Broker, celery_app
+from pvassay_shared.bus.keeper import BEAT_S, Line, keep
+from pvassay_shared.bus.stage import STAGES, load_stages, run_stage
+from pvassay_shared.schemas.job import Service
+from pvassay_shared.settings import Settings
+from pvassay_shared.store import Store
+
+log = structlog.get_logger()
+
+
+def run_worker(
+    settings: Settings, services: Sequence[Service], processes: int, probes: socket | None = None
+) -> int:
+    """Work until SIGTERM or SIGINT, finish the stages in hand, and give an exit status."""
+    line = Line()
+    keeper = get_context("fork").Process(target=keep, args=(settings, services, line, probes))
+    keeper.start()
+    try:
+        line.keep_writing_end()
+        if probes:
+            probes.close()
+        load_stages(services)
+        app = _app_with_tasks(settings)
+        _report_on(line, app)
+        gc.freeze()  # or the collector would touch, and so copy, the pages that the pool shares
+        log.info("worker started", queues=services, processes=processes)
+        worker = app.Worker(
+            queues=[service.value for service in services],
+            concurrency=processes,
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+        )
+        worker.start()
+        log.info("worker stopped")
+        return int(worker.exitcode or not keeper.is_alive())
+    finally:
+        keeper.kill()  # all that it does is safe to break off
+        keeper.join()
+
+
+def _app_with_tasks(settings: Settings) -> Celery:
+    @cache
+    def store() -> Store:  # first called in each process of the pool
+        return Store(settings, Broker(settings).send)
+
+    def run(task: "Task[Any, None]", job_id: str) -> None:
+        run_stage(store(), task.name, job_id, str(task.request.id))
+
+    app = celery_app(settings)
+    for name in STAGES:
+        app.task(name=name, bind=True, shared=False)(run)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # Celery then leaves ours alone
+    warnings.simplefilter("ignore", SecurityWarning)  # of running as root, for pickle's sake
+    return app
+
+
+def _report_on(line: Line, app: Celery) -> None:
+    def beat() -> None:
+        if not line.beat():
+            log.error("the keeper has gone")
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    class Heartbeat(bootsteps.StartStopStep):
+        """It beats from Celery's own loop, and only while that takes messages."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, parent: Any) -> None:
+            beat()
+            self.timer = parent.timer.call_repeatedly(BEAT_S, beat)
+
+        def stop(self, parent: Any) -> None:
+            if self.timer:
+                self.timer.cancel()
+
+    # `run_stage` handles a stage's errors, so what Celery sees fail is a process that died.
+    def died(sender: "Task[Any, None]", task_id: str, args: Sequence[str], **_: object) -> None:
+        line.report_death(sender.name, args[0], task_id)
+
+    app.steps["consumer"].add(Heartbeat)
+    signals.task_failure.connect(died, weak=False)
