@@ -1,0 +1,59 @@
+"""The gateway, put together."""
+
+import pkgutil
+import warnings
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib import import_module
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from prometheus_client import CollectorRegistry
+
+from pvassay_gateway import openapi, problems, routes
+from pvassay_gateway.observation import Observed
+from pvassay_gateway.ratelimit import RateLimiter
+from pvassay_shared.bus.broker import Broker
+from pvassay_shared.settings import Settings
+from pvassay_shared.store import Store
+
+
+class Gateway(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        known = self.openapi_schema
+        document = super().openapi()
+        if document is not known:
+            openapi.complete(document)
+        return document
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """Build the gateway. It connects on first use, so it starts while its parts are down."""
+    # FastAPI silences this itself, but too early for models whose build is deferred, as ours is.
+    warnings.filterwarnings("ignore", "The 'alias' attribute with value")
+    app = Gateway(
+        title="pvassay",
+        version=version("pvassay"),
+        description=openapi.DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=_closing,
+        exception_handlers=dict.fromkeys(problems.HANDLED, problems.answer),
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.broker = Broker(settings)
+    app.state.store = Store(settings, app.state.broker.send)
+    app.state.rate_limiter = RateLimiter(settings.rate_limit_per_min)
+    app.state.registry = CollectorRegistry()
+    app.add_middleware(Observed, registry=app.state.registry)
+    for module in pkgutil.iter_modules(routes.__path__):
+        app.include_router(import_module(f"{routes.__name__}.{module.name}").router)
+    return app
+
+
+@asynccontextmanager
+async def _closing(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.broker.close()
+    app.state.store.close()

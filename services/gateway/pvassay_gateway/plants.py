@@ -1,0 +1,75 @@
+"""Creating, replacing and reading plants."""
+
+from pydantic import Field
+from sqlalchemy import Connection, select
+
+from pvassay_gateway import audit, jobs
+from pvassay_gateway.audit import Action
+from pvassay_gateway.paging import BY_NAME, FIRST_PAGE, Page, Paging
+from pvassay_gateway.permissions import Caller, PlantId, Role, no_such_plant
+from pvassay_gateway.refusals import ConflictError
+from pvassay_shared.documents import validate
+from pvassay_shared.schemas.base import Model
+from pvassay_shared.schemas.job_status import JobStatus
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.store import Store, plants, tables
+
+
+class StoredPlant(Plant):
+    """A plant file, and the id that it is kept under."""
+
+    id: str
+
+
+class PlacedPlant(StoredPlant):
+    created: bool = Field(exclude=True)
+    job: JobStatus | None
+    """What recomputes the plant's days, if the change affects any."""
+
+
+class _Address(Model):
+    plant_id: PlantId
+
+
+def put(
+    store: Store, caller: Caller, plant_id: str, plant: Plant, *, replace: bool = True
+) -> PlacedPlant:
+    caller.require(Role.OPERATOR, plant_id)
+    validate({"plant_id": plant_id}, _Address, "the plant")
+    with store.transaction() as tx:
+        created, job = plants.put(tx, plant_id, plant, caller.key_id)
+        if not (created or replace):
+            raise ConflictError(f'There is a plant "{plant_id}" already. Choose another id.')
+        action = Action.PLANT_CREATED if created else Action.PLANT_REPLACED
+        document = plant.model_dump(mode="json", exclude_defaults=True)
+        audit.record(tx, caller, action, plant_id, None, document)
+    return PlacedPlant(**dict(plant), id=plant_id, created=created, job=job and jobs.accepted(job))
+
+
+def read(store: Store, caller: Caller, plant_id: str) -> Plant:
+    with store.connect() as db:
+        return find(db, caller, plant_id)
+
+
+def find(db: Connection, caller: Caller, plant_id: str) -> Plant:
+    """Give the plant, or one refusal whether it is absent or not the caller's."""
+    caller.require(Role.VIEWER, plant_id)
+    plant = plants.find(db, plant_id) if plant_id.isprintable() else None
+    if plant is None:
+        raise no_such_plant(plant_id)
+    return plant
+
+
+def page(store: Store, caller: Caller, paging: Paging = FIRST_PAGE) -> Page[StoredPlant]:
+    """List the plants in the order of their ids."""
+    table = tables.plants
+    query = select(table.c.id, table.c.document).where(
+        caller.own(table.c.id), table.c.id > (paging.after(BY_NAME) or "")
+    )
+    with store.connect() as db:
+        rows = db.execute(query.order_by(table.c.id).limit(paging.limit + 1)).all()
+    rows, cursor = paging.cut(rows, lambda row: row.id)
+    items = [
+        StoredPlant(**dict(Plant.model_validate_json(row.document)), id=row.id) for row in rows
+    ]
+    return Page(items=items, next=cursor)

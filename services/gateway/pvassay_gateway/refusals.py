@@ -1,0 +1,42 @@
+"""The ways in which the gateway says no, each with its HTTP status."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from math import ceil
+
+from pvassay_shared.errors import PvassayError
+
+
+class RefusalError(PvassayError):
+    status: HTTPStatus
+    headers: Mapping[str, str] = {}
+
+
+class UnknownKeyError(RefusalError):
+    status = HTTPStatus.UNAUTHORIZED
+    headers = {"WWW-Authenticate": "Bearer"}
+
+
+class ForbiddenError(RefusalError):
+    status = HTTPStatus.FORBIDDEN
+
+
+class NotFoundError(RefusalError):
+    """Also for what a key may not see, so that the answer tells nothing of other plants."""
+
+    status = HTTPStatus.NOT_FOUND
+
+
+class ConflictError(RefusalError):
+    status = HTTPStatus.CONFLICT
+
+
+class RateLimitError(RefusalError):
+    status = HTTPStatus.TOO_MANY_REQUESTS
+
+    def __init__(self, per_minute: int, wait_s: float) -> None:
+        super().__init__(
+            f"This key may make {per_minute:,} requests a minute. Try again in {ceil(wait_s)} s, "
+            "or raise PVASSAY_RATE_LIMIT_PER_MIN."
+        )
+        self.headers = {"Retry-After": str(ceil(wait_s))}

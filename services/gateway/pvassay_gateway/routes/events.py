@@ -1,0 +1,55 @@
+"""A plant's logbook."""
+
+from fastapi import Response
+
+from pvassay_gateway import events
+from pvassay_gateway.events import ChangedEntry, Entry
+from pvassay_gateway.paging import Page
+from pvassay_gateway.routing import (
+    CallerDep,
+    FirstDay,
+    LastDay,
+    NumberPath,
+    PagingDep,
+    PlantPath,
+    StoreDep,
+    api_router,
+)
+from pvassay_shared.schemas.logbook import Event
+
+router = api_router("Logbook", prefix="/v1/plants/{plant_id}")
+
+
+@router.post(
+    "/events",
+    status_code=201,
+    responses={200: {"model": ChangedEntry, "description": "The logbook had this very entry."}},
+)
+def add_event(
+    store: StoreDep, caller: CallerDep, plant_id: PlantPath, event: Event, response: Response
+) -> ChangedEntry:
+    """Make a logbook entry. If it affects the figures, its `job` recomputes them."""
+    entry = events.add(store, caller, plant_id, event)
+    response.status_code = 201 if entry.changed else 200
+    return entry
+
+
+@router.get("/events")
+def list_events(
+    store: StoreDep,
+    caller: CallerDep,
+    plant_id: PlantPath,
+    paging: PagingDep,
+    first: FirstDay = None,
+    last: LastDay = None,
+) -> Page[Entry]:
+    """List the entries that touch a period, the last one made first."""
+    return events.page(store, caller, plant_id, paging, first, last)
+
+
+@router.delete("/events/{event_id}", status_code=202)
+def delete_event(
+    store: StoreDep, caller: CallerDep, plant_id: PlantPath, event_id: NumberPath
+) -> ChangedEntry:
+    """Delete an entry. The audit trail keeps what it said."""
+    return events.delete(store, caller, plant_id, event_id)

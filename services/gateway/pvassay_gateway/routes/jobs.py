@@ -1,0 +1,46 @@
+"""Jobs and their results."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from pvassay_gateway import jobs
+from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.paging import Page
+from pvassay_gateway.routing import CallerDep, IdPath, PagingDep, PlantFilter, StoreDep, api_router
+from pvassay_shared.schemas.job import REPORT_KINDS, JobKind, JobState
+from pvassay_shared.schemas.job_status import JobStatus
+
+router = api_router("Jobs")
+
+
+@router.get("/jobs")
+def list_jobs(
+    store: StoreDep,
+    caller: CallerDep,
+    paging: PagingDep,
+    plant_id: PlantFilter = None,
+    kind: Annotated[list[JobKind] | None, Query(description="Only these kinds.")] = None,
+    state: Annotated[JobState | None, Query(description="Only those in this state.")] = None,
+) -> Page[JobStatus]:
+    """List the jobs, newest first."""
+    return jobs.page(store, caller, paging, plant_id, kind or (), state)
+
+
+@router.get("/jobs/{job_id}")
+def get_job(store: StoreDep, caller: CallerDep, job_id: IdPath) -> JobStatus:
+    """Follow a job. It ends as `succeeded`, with a `result_url`, or `failed`, with an `error`."""
+    return jobs.status(store, caller, job_id)
+
+
+@router.get("/jobs/{job_id}/result", responses={200: {"content": {"application/pdf": {}}}})
+def get_job_result(store: StoreDep, caller: CallerDep, job_id: IdPath) -> Response:
+    """Fetch a report's PDF, or the JSON that the matching command prints.
+
+    A job that has not succeeded answers 409.
+    """
+    job, content = jobs.result(store, caller, job_id)
+    if job.kind in REPORT_KINDS:
+        headers = saved_as(f"{job.plant_id or job.kind}-{job.id[:8]}.pdf")
+        return Response(content, headers=headers, media_type="application/pdf")
+    return Response(content, media_type="application/json")
