@@ -1,4 +1,4 @@
-"""The array types, time units and two sums that every numerical module shares.
+"""The array types, time units and small operations that every numerical module shares.
 
 Time is whole milliseconds since 1970-01-01 UTC. A missing value is NaN.
 """
@@ -19,7 +19,13 @@ HOUR_MS = 60 * MINUTE_MS
 DAY_MS = 24 * HOUR_MS
 
 
-def sums_between(amounts: FloatArray | BoolArray, cuts: IntArray) -> FloatArray:
+def interleaved(firsts: IntArray, seconds: IntArray) -> IntArray:
+    both = np.empty(2 * len(firsts), dtype=np.int64)
+    both[::2], both[1::2] = firsts, seconds
+    return both
+
+
+def sums_between(amounts: FloatArray, cuts: IntArray) -> FloatArray:
     """Sum the amounts from each rising cut up to the next."""
     sums = np.zeros(len(cuts) - 1)
     filled = cuts[1:] > cuts[:-1]
@@ -32,7 +38,8 @@ def mean_of_present(rows: Sequence[FloatArray]) -> FloatArray:
     if len(rows) == 1:
         return rows[0]
     mean = sum(rows[1:], rows[0]) / len(rows)
-    holes = np.flatnonzero(np.isnan(mean))
+    if not len(holes := np.flatnonzero(np.isnan(mean))):
+        return mean
     values = np.array([row[holes] for row in rows])
     count = np.sum(~np.isnan(values), axis=0)
     mean[holes] = np.nansum(values, axis=0) / np.where(count, count, np.nan)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
@@ -46,6 +46,7 @@ def to_datetime(time_ms: int, zone: tzinfo = UTC) -> datetime:
     return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
 
 
+@lru_cache(maxsize=256)
 def midnight_ms(day: date, zone: tzinfo) -> int:
     """Find the moment at which a civil day begins."""
     return to_ms(datetime.combine(day, time(), zone))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvassay_shared.arrays import FloatArray, IntArray
+from pvassay_shared.arrays import FloatArray, IntArray, interleaved
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Curve:
 
     def cut(self, edges_ms: IntArray) -> "Curve":
         """Give the same function on finer edges, which must include its own."""
-        if np.array_equal(edges_ms, self.edges_ms):
+        if edges_ms is self.edges_ms or np.array_equal(edges_ms, self.edges_ms):
             return self
         pieces = self.piece_at(edges_ms[:-1])
         return Curve(
@@ -68,10 +68,10 @@ def common_edges(sets: Iterable[IntArray]) -> IntArray:
     """Merge several runs of edges. The channels of one log share theirs, which costs nothing."""
     distinct: list[IntArray] = []
     for edges in sets:
-        if not any(np.array_equal(edges, known) for known in distinct):
+        if len(edges) and not any(np.array_equal(edges, known) for known in distinct):
             distinct.append(edges)
-    if len(distinct) == 1:
-        return distinct[0]
+    if len(distinct) < 2:
+        return distinct[0] if distinct else NO_CURVE.edges_ms
     merged = np.sort(np.concatenate(distinct), kind="stable")
     return merged[np.concatenate([[True], merged[1:] != merged[:-1]])]
 
@@ -82,6 +82,6 @@ def reduce_ranges(
     """Apply `np.fmax` or `np.fmin` to each `values[first:stop]`. An empty range gives NaN."""
     if not len(first):
         return np.empty(0)
-    cuts = np.column_stack([first, stop]).ravel().clip(0, len(values))
+    cuts = interleaved(first, stop).clip(0, len(values))
     reduced = reducer.reduceat(np.append(values, np.nan), cuts)[::2]
     return np.where(cuts[1::2] > cuts[::2], reduced, np.nan)

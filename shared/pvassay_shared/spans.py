@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray
+from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, interleaved
 
 
 @dataclass(frozen=True)
@@ -24,15 +24,20 @@ class Spans:
         return cls.where(np.ones(len(order), dtype=bool), starts, reach)
 
     @classmethod
-    def where(cls, chosen: BoolArray, start_ms: IntArray, end_ms: IntArray) -> "Spans":
-        """Join the chosen ones of a rising run of spans."""
+    def where(
+        cls, chosen: BoolArray, start_ms: IntArray, end_ms: IntArray, breaks: IntArray | None = None
+    ) -> "Spans":
+        """Join the chosen ones of a rising run of spans.
+
+        `breaks` are the rows that end before the next one starts, if the caller knows them.
+        """
         if not chosen.any():
             return NEVER
-        joined = chosen[:-1] & chosen[1:] & (end_ms[:-1] >= start_ms[1:])
-        opens, closes = chosen.copy(), chosen.copy()
-        opens[1:] &= ~joined
-        closes[:-1] &= ~joined
-        starts, ends = start_ms[opens], end_ms[closes]
+        turning = chosen[1:] != chosen[:-1]
+        turning[end_ms[:-1] < start_ms[1:] if breaks is None else breaks] = True
+        cuts = np.concatenate([[0], turning.nonzero()[0] + 1, [len(chosen)]])
+        kept = chosen[cuts[:-1]]
+        starts, ends = start_ms[cuts[:-1][kept]], end_ms[cuts[1:][kept] - 1]
         return cls(starts[ends > starts], ends[ends > starts])
 
     @classmethod
@@ -51,37 +56,39 @@ class Spans:
     def __and__(self, other: "Spans") -> "Spans":
         if not (self and other):
             return NEVER
-        edges = np.sort(np.concatenate([self.bounds_ms, other.bounds_ms]))
-        both = self.contain(edges[:-1]) & other.contain(edges[:-1])
-        return Spans.where(both, edges[:-1], edges[1:])
+        first = other.end_ms.searchsorted(self.start_ms, side="right")
+        counts = other.start_ms.searchsorted(self.end_ms) - first
+        own = np.arange(len(self)).repeat(counts)
+        theirs = np.arange(len(own)) + (first - counts.cumsum() + counts)[own]
+        return Spans(
+            np.maximum(self.start_ms[own], other.start_ms[theirs]),
+            np.minimum(self.end_ms[own], other.end_ms[theirs]),
+        )
 
     @property
     def bounds_ms(self) -> IntArray:
         """Every start and end, rising."""
-        return np.column_stack([self.start_ms, self.end_ms]).ravel()
-
-    def widened(self, margin_ms: int) -> "Spans":
-        return Spans.merged(self.start_ms - margin_ms, self.end_ms + margin_ms)
+        return interleaved(self.start_ms, self.end_ms)
 
     def contain(self, time_ms: IntArray) -> BoolArray:
         """Mark which of some rising moments lie in a span."""
-        return _mark(np.searchsorted(time_ms, self.bounds_ms), len(time_ms))
+        return _mark(time_ms.searchsorted(self.bounds_ms), len(time_ms))
 
     def overlap(self, start_ms: IntArray, end_ms: IntArray) -> BoolArray:
         """Mark which of some rising spans share any time with these."""
         first = np.searchsorted(end_ms, self.start_ms, side="right")
         stop = np.searchsorted(start_ms, self.end_ms)
-        cuts = np.maximum.accumulate(np.column_stack([first, stop]).ravel())
+        cuts = np.maximum.accumulate(interleaved(first, stop))
         return _mark(cuts, len(start_ms))
 
     def hours_between(self, edges_ms: IntArray) -> FloatArray:
         """Measure the time that the spans cover between each edge and the next."""
         if not self:
-            return np.zeros(len(edges_ms) - 1)
-        latest = np.maximum(np.searchsorted(self.start_ms, edges_ms) - 1, 0)
-        start, end = self.start_ms[latest], self.end_ms[latest]
-        elapsed = np.cumsum(self.end_ms - self.start_ms)[latest] - (end - edges_ms.clip(start, end))
-        return np.diff(elapsed) / HOUR_MS
+            return np.zeros(len(edges_ms[1:]))
+        latest = np.maximum(self.start_ms.searchsorted(edges_ms) - 1, 0)
+        to_come = self.end_ms[latest] - np.maximum(edges_ms, self.start_ms[latest])
+        elapsed = (self.end_ms - self.start_ms).cumsum()[latest] - np.maximum(to_come, 0)
+        return (elapsed[1:] - elapsed[:-1]) / HOUR_MS
 
 
 NEVER = Spans(np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64))
@@ -89,5 +96,7 @@ NEVER = Spans(np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64))
 
 def _mark(cuts: IntArray, size: int) -> BoolArray:
     """Mark the positions from each even cut up to the next."""
-    lengths = np.diff(np.concatenate([[0], cuts, [size]]))
-    return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
+    if not len(cuts):
+        return np.zeros(size, dtype=bool)
+    ends = np.concatenate([[0], cuts, [size]])
+    return (np.arange(len(cuts) + 1) % 2 == 1).repeat(ends[1:] - ends[:-1])

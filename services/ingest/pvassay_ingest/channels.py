@@ -59,7 +59,19 @@ def match_channels(plant: Plant, entry: Entry) -> list[Match]:
                 f"{suggestion(channel.times, sheet.names)} Change `times` in the plant file."
             )
         matches.append(Match(channel, [column, factor] if isinstance(factor, int) else [column]))
+    _refuse_double_counting(matches, sheet)
     return matches
+
+
+def _refuse_double_counting(matches: Sequence[Match], sheet: Sheet) -> None:
+    taken: dict[tuple[object, ...], str] = {}
+    for channel, columns in matches:
+        other = taken.setdefault((channel.quantity, channel.scale, *columns), channel.id)
+        if other != channel.id and channel.quantity.is_electrical:
+            raise InputError(
+                f'{sheet.name}: "{other}" and "{channel.id}" both read "{sheet.names[columns[0]]}",'
+                " which would count it twice. Remove one, or give each its `file`."
+            )
 
 
 def fits_file(channel: Channel, file_names: Sequence[str] | None) -> bool:

@@ -14,9 +14,9 @@ from pvassay_ingest.missing_columns import SeenColumns
 from pvassay_ingest.numbers import surveying
 from pvassay_ingest.opening import Book, Entry
 from pvassay_ingest.refusals import NoTableError
-from pvassay_ingest.sheet import Faults, Sheet
+from pvassay_ingest.sheet import Faults, Sheet, Shortcut
 from pvassay_ingest.shelf import Shelf
-from pvassay_ingest.stamped import shortcut_for, stamped_batches
+from pvassay_ingest.stamped import number_shortcut, stamped_batches
 from pvassay_ingest.strays import check_span, find_strays, stray_warnings
 from pvassay_ingest.tally import abridged
 from pvassay_ingest.time_columns import TimeColumns
@@ -110,7 +110,8 @@ class LogReader:
         ]
         columns = [column for match in matches for column in match.columns]
         faults, day_of = Faults(), self._dating.day_of(sheet)
-        shortcut = shortcut_for(sheet, time, decimals, columns)
+        types, mark = number_shortcut(sheet, decimals, columns)
+        shortcut = Shortcut({**types, **time.shortcut_types(sheet)}, mark)
         batch = None
         for stamps, batch in stamped_batches(sheet, time, day_of, columns, faults, shortcut):
             for clock, track, group in loggers:

@@ -38,6 +38,7 @@ class Faults:
 
     skipped: Tally = field(default_factory=Tally)
     damaged: Tally = field(default_factory=Tally)
+    totals: Tally = field(default_factory=Tally)
     short: Tally = field(default_factory=Tally)
     new_header: Tally = field(default_factory=Tally)
 
@@ -45,6 +46,7 @@ class Faults:
         wording = [
             ("rows-skipped", self.skipped, "skipped {}: too few or too many fields, or no stamp"),
             ("file-damaged", self.damaged, "{} held junk bytes. The sound rows were kept"),
+            ("totals-row", self.totals, "{} holds totals, and was left out"),
             ("rows-short", self.short, "{} stopped early. The last columns were taken as blank"),
             ("header-changed", self.new_header, "the header changes at {}. Names were followed"),
         ]

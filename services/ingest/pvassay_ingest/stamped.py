@@ -1,10 +1,12 @@
 """A sheet's rows with their stamps. Rows that have none are dropped, and counted."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
 
+from pvassay_ingest.cells import Kind, kind_of
 from pvassay_ingest.columnar import as_text
 from pvassay_ingest.decimals import Decimals
 from pvassay_ingest.sheet import Batch, Faults, Sheet, Shortcut
@@ -12,6 +14,10 @@ from pvassay_ingest.stamps import DayOf, Stamps
 from pvassay_ingest.time_columns import TimeColumns
 from pvassay_shared.arrays import BoolArray
 from pvassay_shared.arrow import to_arrow, to_mask
+
+_TOTALS = re.compile(
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|gesamt|average|mean|合计):?", re.I
+)
 
 
 def stamped_batches(
@@ -33,13 +39,25 @@ def stamped_batches(
             yield stamps, batch
 
 
-def shortcut_for(
-    sheet: Sheet, time: TimeColumns, decimals: Decimals, columns: Sequence[int]
-) -> Shortcut:
-    """Let Arrow convert what the sample shows to be plain."""
-    mark = None if decimals.is_final else decimals.shared_mark(columns)
-    numbers = set(columns) - set(time.columns.values()) if mark else ()
-    return Shortcut(dict.fromkeys(numbers, pa.float64()) | time.shortcut_types(sheet), mark or ".")
+def number_shortcut(sheet: Sheet, decimals: Decimals, columns: Sequence[int]) -> Shortcut:
+    """Let Arrow convert the columns in which the sample shows no words."""
+    plain = [x for x in columns if Kind.TEXT not in map(kind_of, sheet.sampled(x)[-3:])]
+    mark = decimals.shared_mark(plain)
+    if mark is None or (decimals.is_final and any(map(decimals.doubt, plain))):
+        return Shortcut({}, ".")
+    return Shortcut(dict.fromkeys(plain, pa.float64()), mark)
+
+
+def without_totals(batch: Batch, faults: Faults) -> Batch:
+    """Drop a last row that only sums the others, where no stamp would give it away."""
+    if batch.share < 1 or len(batch.rows) < 2:
+        return batch
+    last = [as_text(cells[-1:])[0].as_py().strip() for cells in batch.cells.values()]
+    words = [cell for cell in last if kind_of(cell) in (Kind.TEXT, Kind.STAMP)]
+    if len(words) != 1 or not _TOTALS.fullmatch(words[0]):
+        return batch
+    faults.totals.add(batch.rows[-1:])
+    return filtered(batch, batch.rows < batch.rows[-1])
 
 
 def filtered(batch: Batch, keep: BoolArray) -> Batch:

@@ -32,10 +32,10 @@ def read_stamps(cells: pa.Array, day_of: DayOf, *, dated: bool = True) -> Stamps
 
     A log has few distinct texts on either side of its stamps' first colon, so each is read once.
     """
-    import pyarrow.compute as pc
-
     if pa.types.is_timestamp(cells.type):
         return from_timestamps(cells)
+    import pyarrow.compute as pc
+
     cells = as_text(cells)
     pieces = pc.split_pattern(cells, ":", max_splits=1)
     starts = to_numpy(pieces.offsets, np.int32)

@@ -1,7 +1,6 @@
 """Reading a file whole, for tables that people make: logbooks, Voc readings, record sheets."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
@@ -16,7 +15,7 @@ from pvassay_ingest.numbers import NumberReader, surveying
 from pvassay_ingest.opening import Readable, open_book
 from pvassay_ingest.sheet import Batch, Faults, Sheet
 from pvassay_ingest.spelling import NumericDate
-from pvassay_ingest.stamped import blank_rows, filtered
+from pvassay_ingest.stamped import blank_rows, filtered, without_totals
 from pvassay_ingest.stamps import DayOf, Stamps, numeric_dates
 from pvassay_ingest.time_columns import Role, TimeColumns, find_time_columns, names_a_time
 from pvassay_shared.arrow import to_mask, to_strings
@@ -26,10 +25,6 @@ from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.plant import DateOrder
 from pvassay_shared.table import Column, Table
 
-_TOTALS = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|gesamt|average|mean|合计):?",
-    re.IGNORECASE,
-)
 _UNPRINTABLE = r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f]"
 
 
@@ -77,19 +72,8 @@ def _read_whole(sheet: Sheet) -> tuple[Batch, list[Notice]]:
         for column in columns
     }
     whole = Batch(rows, cells, 1)
-    whole = filtered(whole, ~blank_rows(whole))
-    warnings = sheet.warnings + faults.warnings(sheet.name)
-    if len(whole.rows) > 1 and _is_totals(whole.cells):
-        message = f"{sheet.name}: row {whole.rows[-1]} holds totals, and was left out."
-        warnings.append(Notice(code="totals-row", message=message))
-        whole = filtered(whole, whole.rows < whole.rows[-1])
-    return whole, warnings
-
-
-def _is_totals(cells: Mapping[int, pa.Array]) -> bool:
-    last = [as_text(column[-1:])[0].as_py().strip() for column in cells.values()]
-    words = [cell for cell in last if kind_of(cell) in (Kind.TEXT, Kind.STAMP)]
-    return len(words) == 1 and bool(_TOTALS.fullmatch(words[0]))
+    whole = without_totals(filtered(whole, ~blank_rows(whole)), faults)
+    return whole, sheet.warnings + faults.warnings(sheet.name)
 
 
 def _time_columns(sheet: Sheet) -> dict[int, TimeColumns]:

@@ -1,6 +1,7 @@
 """Day and night at a plant, and the irradiation that a clear sky would bring."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,19 +23,31 @@ class Sky:
     @classmethod
     def over(cls, plant: Plant, days: Days) -> "Sky":
         """Work out the sky on these days and their two neighbours."""
-        window = days.with_neighbours()
-        # The grid is tied to the epoch, so that dawn never depends on which days are asked for.
-        time = np.arange(window.start_ms // _STEP_MS, window.end_ms // _STEP_MS + 2) * _STEP_MS
-        height = sine_of_elevation(time, plant.latitude, plant.longitude)
-        night = np.sin(np.radians(plant.screening.night_elevation_deg))
-        clear = _clear_sky_kw_m2(height, plant.technology)
-        return cls(_above_zero(time, height - night), time, np.cumsum(clear) * _STEP_MS / HOUR_MS)
+        window, night_deg = days.with_neighbours(), plant.screening.night_elevation_deg
+        site = plant.latitude, plant.longitude, night_deg, plant.technology
+        return _sky(window.start_ms, window.end_ms, *site)
 
     def clear_sky_kwh_m2(self, start_ms: IntArray, end_ms: IntArray) -> FloatArray:
         """Give the clear-sky irradiation in each span."""
         time = self._time_ms + _STEP_MS // 2
         total = self._clear_kwh_m2
         return np.interp(end_ms, time, total) - np.interp(start_ms, time, total)
+
+
+@lru_cache(maxsize=1)  # screening and integration ask for the same sky in turn
+def _sky(
+    start_ms: int,
+    end_ms: int,
+    latitude: float,
+    longitude: float,
+    night_deg: float,
+    kind: Technology,
+) -> Sky:
+    # The grid is tied to the epoch, so that dawn never depends on which days are asked for.
+    time = np.arange(start_ms // _STEP_MS, end_ms // _STEP_MS + 2) * _STEP_MS
+    height = sine_of_elevation(time, latitude, longitude)
+    daylight = _above_zero(time, height - np.sin(np.radians(night_deg)))
+    return Sky(daylight, time, np.cumsum(_clear_sky_kw_m2(height, kind)) * _STEP_MS / HOUR_MS)
 
 
 def _above_zero(time_ms: IntArray, values: FloatArray) -> Spans:

@@ -1,0 +1,93 @@
+"""Writing a draft as a commented plant file."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import tomli_w
+
+from pvassay_shared.schemas.channel import Quantity
+from pvassay_shared.schemas.inspection import Draft, DraftChannel
+from pvassay_shared.schemas.plant import Technology
+
+_WIDTH = 98
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def to_toml(draft: Draft) -> str:
+    """Write valid TOML, in which what only the owner knows is an empty text that must be filled."""
+    sections = [
+        _comment(
+            f"A draft plant file, from {', '.join(draft.logs[:3])}"
+            f"{' and others' if len(draft.logs) > 3 else ''}. "
+            "Fill in each line marked REQUIRED, and check each guess."
+        ),
+        _site(draft),
+        _log(draft),
+        *(_channel(channel) for channel in draft.channels if channel.chosen),
+        _missing_sensor(draft),
+        *(_channel(channel) for channel in draft.channels if not channel.chosen),
+    ]
+    if draft.other_columns:
+        sections.append(_comment(f"Not recognised: {'; '.join(draft.other_columns)}"))
+    return "\n\n".join(filter(None, ("\n".join(section) for section in sections))) + "\n"
+
+
+def _site(draft: Draft) -> Iterator[str]:
+    yield _line("name", PurePath(draft.logs[0]).stem or "Plant")
+    yield _line("latitude", "", "REQUIRED: degrees north, such as 40.45")
+    yield _line("longitude", "", "REQUIRED: degrees east, such as -3.73")
+    if draft.timezone:
+        yield _line("timezone", draft.timezone, "Guess: the offset in the stamps")
+    else:
+        yield _line("timezone", "", 'REQUIRED: such as "Europe/Madrid" or "+01:00"')
+    if any(channel.chosen and channel.quantity.is_electrical for channel in draft.channels):
+        clue = f". The logs reach about {draft.peak_power_w:,.0f} W" if draft.peak_power_w else ""
+        yield _line("rated_power_w", "", f"REQUIRED: the nameplate rating{clue}")
+    if draft.technology is Technology.CPV:
+        yield _line("technology", "cpv", 'Guess, from the direct irradiance. Or "flat-plate"')
+        yield 'mount = { type = "dual-axis" }  # Guess. Or "single-axis" or "fixed"'
+    else:
+        yield _line("technology", "flat-plate", 'Guess. Or "cpv"')
+
+
+def _log(draft: Draft) -> Iterator[str]:
+    yield "[log]"
+    yield _line("readings", draft.readings, "Guess: instant, mean-ending or mean-beginning")
+    if draft.date_order:
+        yield _line("date_order", draft.date_order)
+    if draft.decimal:
+        yield _line("decimal", draft.decimal)
+    yield "# " + _line("timezone", "+01:00", "If the logger's clock is not the plant's")
+
+
+def _channel(channel: DraftChannel) -> Iterator[str]:
+    yield from _comment(f"{'Guess' if channel.chosen else 'Left out'}: {channel.why}")
+    lines = [
+        "[[channels]]",
+        _line("column", channel.column),
+        _line("quantity", channel.quantity),
+        _line("unit", channel.unit),
+        *([_line("counter", True)] if channel.counter else []),
+        *([_line("scale", channel.scale)] if channel.scale != 1 else []),
+    ]
+    yield from (line if channel.chosen else f"# {line}" for line in lines)
+
+
+def _missing_sensor(draft: Draft) -> Iterator[str]:
+    if not any(channel.chosen and channel.quantity.is_irradiance for channel in draft.channels):
+        yield "[[channels]]"
+        yield _line("column", "", "REQUIRED: irradiance in the array's plane. None was recognised")
+        yield _line("quantity", Quantity.POA_GLOBAL)
+        yield _line("unit", "W/m2")
+
+
+def _line(key: str, value: str | float | bool, remark: str = "") -> str:
+    plain = _UNPRINTABLE.sub(" ", value) if isinstance(value, str) else value
+    line = tomli_w.dumps({key: plain}).rstrip()
+    return f"{line}  # {remark}" if remark else line
+
+
+def _comment(text: str) -> Iterator[str]:
+    return (f"# {line}" for line in textwrap.wrap(_UNPRINTABLE.sub(" ", text), _WIDTH))
