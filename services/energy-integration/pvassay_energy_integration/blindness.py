@@ -53,10 +53,10 @@ def _readings_in(
 
     Output is known only as finely as its slowest channel logs it, and to a meter's last digit.
     """
-    slowest = max(powers, key=lambda power: power.raw.regular_ms)
+    slowest = max(powers, key=lambda power: power.raw.timing.regular_ms)
     pieces = np.unique(cells.pieces(slowest.curve)[rows])
     start, end = slowest.curve.edges_ms[pieces], slowest.curve.edges_ms[pieces + 1]
-    if slowest.raw.labelling is Labelling.INSTANT:
+    if slowest.raw.timing.labelling is Labelling.INSTANT:
         start = end = np.union1d(start, end)
     middle, output_w = (start + end) // 2, np.zeros(len(start))
     for power in powers:

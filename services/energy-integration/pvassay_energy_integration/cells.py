@@ -18,7 +18,9 @@ class Cells:
         midnights = days.with_neighbours().edges_ms
         cuts = [midnights, *(c.edges_ms for c in curves), *(s.bounds_ms for s in spans)]
         edges = common_edges(cuts)
-        self.edges_ms = edges[(edges >= midnights[0]) & (edges <= midnights[-1])]
+        self.edges_ms = edges[
+            edges.searchsorted(midnights[0]) : edges.searchsorted(midnights[-1]) + 1
+        ]
         self.start_ms, self.end_ms = self.edges_ms[:-1], self.edges_ms[1:]
         self.hours = (self.end_ms - self.start_ms) / HOUR_MS
         self.day_cuts = np.searchsorted(self.edges_ms, days.edges_ms)
@@ -32,7 +34,7 @@ class Cells:
         return (self.start_ms + self.end_ms) / 2
 
     def pieces(self, curve: Curve) -> IntArray:
-        """Find the piece of a curve that holds each cell, or the nearest where none does."""
+        """Find the piece of a curve that holds each cell, or the first where none does."""
         return self._placing(curve)[0]
 
     def mean(self, curve: Curve) -> FloatArray:
@@ -46,7 +48,7 @@ class Cells:
         return spans.overlap(self.start_ms, self.end_ms)
 
     def spans(self, chosen: BoolArray) -> Spans:
-        return Spans.where(chosen, self.start_ms, self.end_ms)
+        return Spans.where(chosen, self.start_ms, self.end_ms, breaks=np.empty(0, dtype=np.int64))
 
     def by_day(self, amounts: FloatArray) -> FloatArray:
         """Sum over each day, leaving out the two neighbours."""
@@ -55,11 +57,12 @@ class Cells:
     def _placing(self, curve: Curve) -> tuple[IntArray, FloatArray]:
         """Place the cells on a curve's edges, once for all the curves that share them."""
         for edges, pieces, along in self._placings:
-            if np.array_equal(edges, curve.edges_ms):
+            if edges is curve.edges_ms or np.array_equal(edges, curve.edges_ms):
                 return pieces, along
         edges = curve.edges_ms
-        pieces = curve.piece_at(self.start_ms).clip(0, len(curve) - 1)
-        along = (self._middle_ms - edges[pieces]) / np.diff(edges)[pieces]
-        along[(along < 0) | (along > 1)] = np.nan
+        # Interpolating the row numbers finds the piece and the place along it in one fast pass.
+        places = np.interp(self._middle_ms, edges, np.arange(len(edges)), np.nan, np.nan)
+        pieces = np.fmax(places, 0).astype(np.int64)
+        along = places - pieces
         self._placings.append((edges, pieces, along))
         return pieces, along

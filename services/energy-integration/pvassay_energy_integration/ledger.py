@@ -17,7 +17,6 @@ from pvassay_shared import events
 from pvassay_shared.arrays import HOUR_MS, SECOND_MS, FloatArray, mean_of_present
 from pvassay_shared.curves import Curve
 from pvassay_shared.readings import Readings
-from pvassay_shared.sampling import Sampled
 from pvassay_shared.schemas.channel import Flow, Labelling, Quantity, Side
 from pvassay_shared.schemas.ledger import Account, LedgerDay, Reason, Signs
 from pvassay_shared.schemas.logbook import Event
@@ -25,6 +24,7 @@ from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.screened import Screened, ScreenedStretch
 from pvassay_shared.solar.sky import Sky
 from pvassay_shared.spans import Spans
+from pvassay_shared.timing import Sampled
 
 MODULE_RANGE_C = (-70, 130)  # ours: outside this, a module's temperature is no reading
 
@@ -46,10 +46,10 @@ class _Integration:
         self.plant, self.screened, self.days = plant, screened, screened.stretch.days
         window = self.days.with_neighbours()
         self.logbook = events.between(logbook, window.start_ms, window.end_ms)
-        self.sampled = {c.id: screened.stretch.sample(plant, c, readings) for c in plant.channels}
+        self.sampled = screened.stretch.sample(plant, readings)
         self.sky = Sky.over(plant, self.days)
         self.powers = electrical_channels(
-            plant, readings, self.logbook, screened.stretch, self.sky.daylight
+            plant, self.sampled, self.logbook, self.days, self.sky.daylight
         )
         temperatures = self._module_temperatures()
         self.cells = cells = Cells(
@@ -113,13 +113,15 @@ class _Integration:
         for channel in self.plant.channels_of(Quantity.MODULE_TEMPERATURE):
             own = trusted(self.sampled[channel.id], channel, self.logbook)
             valid = (own.values >= MODULE_RANGE_C[0]) & (own.values <= MODULE_RANGE_C[1])
-            curves.append(own.curve(np.where(valid, own.values, np.nan)))
+            curves.append(own.timing.curve(np.where(valid, own.values, np.nan)))
         return curves
 
     def _side(self, side: Side, flows: Flows) -> list[Account]:
         resource = self._dark_at_night(flows)
-        instants = [own for own in self._sensors() if own.labelling is Labelling.INSTANT]
-        ramp_ms = min((own.regular_ms for own in instants if own.regular_ms), default=0)
+        instants = [own for own in self._sensors() if own.timing.labelling is Labelling.INSTANT]
+        ramp_ms = min(
+            (own.timing.regular_ms for own in instants if own.timing.regular_ms), default=0
+        )
         blind = blind_spans(
             self.plant, self.cells, flows, self.screened.resource, resource, ramp_ms
         )
@@ -135,9 +137,9 @@ class _Integration:
 
     def _dark_at_night(self, flows: Flows) -> FloatArray:
         """Where the sensors' logger sleeps and the plant's does not, the night still counts."""
-        resource = self.conditions.resource
-        asleep = np.isnan(resource) & ~self.conditions.daylight & ~np.isnan(flows.net)
-        return np.where(asleep, 0, resource)
+        resource = self.conditions.resource.copy()
+        resource[np.isnan(resource) & ~self.conditions.daylight & ~np.isnan(flows.net)] = 0
+        return resource
 
     def _sensors(self) -> list[Sampled]:
         return [self.sampled[c.id] for c in self.plant.channels_of(*self.plant.resource_quantities)]
@@ -147,8 +149,8 @@ class _Integration:
         if lead is None:
             return [Signs(clock_offset_min=offset) for offset in clock]
         step_ms = max(
-            min(own.regular_ms for own in self._sensors()),
-            *(self.sampled[name].regular_ms for name in lead.signs),
+            min(own.timing.regular_ms for own in self._sensors()),
+            *(self.sampled[name].timing.regular_ms for name in lead.signs),
         )
         lags = daily_lags_min(self.cells, self.conditions.resource, lead.output, step_ms)
         lit = self.cells.spans(self.conditions.resource > LIT_W_M2)

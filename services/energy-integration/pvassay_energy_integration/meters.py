@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvassay_shared.arrays import DAY_MS, BoolArray, FloatArray, IntArray
+from pvassay_shared.arrays import DAY_MS, HOUR_MS, BoolArray, FloatArray, IntArray, interleaved
 from pvassay_shared.registers import Register
 from pvassay_shared.spans import Spans
 
 _RESTART_SHARE = 0.05  # a fall to under this share of the reading before is a return to zero
+_TWILIGHT_H = 0.25  # the most daylight that the step of a daily restart may hold
 _MOST_FALSE_VALUES = 8  # different false values in a row, before they are taken for a fault
 
 
@@ -35,7 +36,8 @@ def steps(register: Register, time_ms: IntArray, value_wh: FloatArray, daylight:
     restarts = np.flatnonzero(_returns_to_zero(value) & ~_wraps(register, value, energy))
     start, end = time[restarts], time[restarts + 1]
     since_zero = register.advance_wh(np.zeros(len(restarts)), value[restarts + 1], end - start)
-    in_the_dark = ~daylight.contain(start) | ~daylight.contain(end)
+    daylight_h = daylight.hours_between(interleaved(start, end))[::2]
+    in_the_dark = (daylight_h <= _TWILIGHT_H) & (daylight_h < (end - start) / HOUR_MS)
     energy[restarts] = np.where(in_the_dark, since_zero, np.nan)
     return Steps(time, value, energy, resolution, time_ms[false])
 
@@ -89,6 +91,7 @@ def _recoveries(
     In between it may stand still or jump again. Once it counts on from a new value, it was reset.
     """
     sound = changes[jumps_at] - 1
+    pace = np.diff(value_wh) / np.diff(time_ms)
     recovery = np.zeros(len(sound), dtype=np.int64)
     searching = np.ones(len(sound), dtype=bool)
     for ahead in range(1, _MOST_FALSE_VALUES + 1):
@@ -97,7 +100,11 @@ def _recoveries(
         elapsed = time_ms[row] - time_ms[sound]
         advance = register.advance_wh(value_wh[sound], value_wh[row], elapsed)
         back = np.abs(advance) < np.abs(value_wh[row] - value_wh[row - 1])
-        found = searching & back & (elapsed <= DAY_MS)
+        # A register that holds little could also have got there by counting on from a reset.
+        # The pace of the step that follows tells which.
+        following = pace[np.minimum(row, len(pace) - 1)]
+        likelier = np.abs(advance / elapsed - following) < np.abs(pace[row - 1] - following)
+        found = searching & back & (jumps[row - 1] | likelier) & (elapsed <= DAY_MS)
         recovery[found] = row[found]
         searching &= ~found & jumps[row - 1]
     return recovery

@@ -1,6 +1,6 @@
 """An electrical channel as power against time, however it was logged."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +8,14 @@ import numpy as np
 from pvassay_energy_integration import meters
 from pvassay_shared import events
 from pvassay_shared.arrays import HOUR_MS, FloatArray, IntArray
+from pvassay_shared.civil import Days
 from pvassay_shared.curves import NO_CURVE, Curve
-from pvassay_shared.readings import Readings
 from pvassay_shared.registers import Register
-from pvassay_shared.sampling import GAP_FACTOR, Sampled, Stretch
 from pvassay_shared.schemas.channel import Channel, Labelling
 from pvassay_shared.schemas.logbook import Event
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.spans import NEVER, Spans
+from pvassay_shared.timing import GAP_FACTOR, Sampled, Timing
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,19 @@ class Power:
 
 
 def electrical_channels(
-    plant: Plant, readings: Readings, logbook: Sequence[Event], stretch: Stretch, daylight: Spans
+    plant: Plant,
+    sampled: Mapping[str, Sampled],
+    logbook: Sequence[Event],
+    days: Days,
+    daylight: Spans,
 ) -> list[Power]:
     powers = []
     for channel in plant.channels:
         if channel.quantity.is_electrical:
-            own = trusted(stretch.sample(plant, channel, readings), channel, logbook)
+            own = trusted(sampled[channel.id], channel, logbook)
             down = events.down(logbook, channel)
             if channel.counter:
-                powers.append(_from_counter(plant, channel, own, down, stretch, daylight))
+                powers.append(_from_counter(plant, channel, own, down, days, daylight))
             else:
                 powers.append(_from_rates(plant, channel, own, down))
     return powers
@@ -53,34 +57,34 @@ def trusted(own: Sampled, channel: Channel, logbook: Sequence[Event]) -> Sampled
     """Blank the readings that the logbook calls faulty."""
     if not (faulty := events.distrusted(logbook, channel)):
         return own
-    values = np.where(own.during(faulty), np.nan, own.values)
-    return Sampled(own.time_ms, values, own.labelling, own.regular_ms)
+    values = np.where(own.timing.during(faulty), np.nan, own.values)
+    return Sampled(own.timing, values)
 
 
 def _from_rates(plant: Plant, channel: Channel, own: Sampled, down: Spans) -> Power:
     """Take power readings, or energy per interval. Constant power may be clipping, and passes."""
     if channel.is_meter:
-        start, end = own.covers
-        own = Sampled(own.time_ms, _watts(own.values, end - start), own.labelling, own.regular_ms)
+        own = Sampled(own.timing, _watts(own.values, own.timing.duration_ms))
     lowest, highest = plant.power_range_w(channel)
-    valid = np.where((own.values < lowest) | (own.values > highest), np.nan, own.values)
-    return Power(channel, own.curve(valid * plant.share(channel)), own, down)
+    valid = own.values * plant.share(channel)
+    valid[(own.values < lowest) | (own.values > highest)] = np.nan
+    return Power(channel, own.timing.curve(valid), own, down)
 
 
 def _from_counter(
-    plant: Plant, channel: Channel, own: Sampled, down: Spans, stretch: Stretch, daylight: Spans
+    plant: Plant, channel: Channel, own: Sampled, down: Spans, days: Days, daylight: Spans
 ) -> Power:
     present = ~np.isnan(own.values)
-    time, value = own.time_ms[present], own.values[present]
+    time, value = own.timing.time_ms[present], own.values[present]
     raw_w = _watts(np.diff(value), np.diff(time))
-    raw = Sampled(time[1:], raw_w, Labelling.MEAN_ENDING, own.regular_ms)
+    raw = Sampled(Timing(time[1:], Labelling.MEAN_ENDING, own.timing.regular_ms), raw_w)
     steps = meters.steps(Register.of(plant, channel), time, value, daylight)
     if len(steps.time_ms) < 2:
         return Power(channel, NO_CURVE, raw, down, steps)
 
     start, end = steps.time_ms[:-1], steps.time_ms[1:]
-    long = end - start > GAP_FACTOR * own.regular_ms
-    midnights = stretch.days.with_neighbours().edges_ms
+    long = end - start > GAP_FACTOR * own.timing.regular_ms
+    midnights = days.with_neighbours().edges_ms
     overnight = np.searchsorted(midnights, start, side="right") != np.searchsorted(midnights, end)
     gap = long & overnight
     watts = np.where(gap, np.nan, _watts(steps.energy_wh, end - start) * plant.share(channel))
@@ -97,5 +101,5 @@ def _from_counter(
     )
 
 
-def _watts(energy_wh: FloatArray, duration_ms: IntArray) -> FloatArray:
+def _watts(energy_wh: FloatArray, duration_ms: IntArray | FloatArray) -> FloatArray:
     return energy_wh * HOUR_MS / np.where(duration_ms > 0, duration_ms, np.nan)

@@ -7,9 +7,9 @@ import numpy as np
 
 from pvassay_energy_integration.power import Power
 from pvassay_shared.arrays import IntArray
-from pvassay_shared.sampling import Sampled
 from pvassay_shared.schemas.ledger import MeterDay, MeterReading
-from pvassay_shared.spans import Spans
+from pvassay_shared.spans import NEVER, Spans
+from pvassay_shared.timing import Sampled
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ def presence(
 
 
 def _lone_readings(own: Sampled, edges_ms: IntArray) -> Spans:
-    start, end = own.covers
-    rows = np.flatnonzero(start == end)
-    time = own.time_ms[rows[~np.isnan(own.values[rows])]]
+    if not len(rows := own.timing.lone):
+        return NEVER
+    time = own.timing.time_ms[rows[~np.isnan(own.values[rows])]]
     time = time[~np.isin(time, edges_ms)]
     return Spans.merged(time, time + 1)
 

@@ -8,8 +8,11 @@ from pvassay_energy_integration.cells import Cells
 from pvassay_energy_integration.flows import Flows
 from pvassay_energy_integration.power import Power
 from pvassay_shared.arrays import BoolArray, CodeArray
+from pvassay_shared.schemas.channel import Labelling
 from pvassay_shared.schemas.ledger import Reason
 from pvassay_shared.spans import Spans
+
+_RAMP_SHARE = 0.8  # ours: a reading under this share of its neighbour was cut by the outage
 
 COUNTED = 0
 CODES = {reason: code for code, reason in enumerate(Reason, start=1)}
@@ -28,7 +31,7 @@ def side_reasons(
             unpowered |= _whole_steps(cells, power, broken.astype(np.int8)).astype(bool)
     codes = _first_that_holds(
         cells,
-        excused,
+        {reason: _with_ramps(spans, flows) for reason, spans in excused.items() if spans},
         (Reason.NO_DATA, unpowered & unlit),
         (Reason.METER_FAULT, unpowered & faults),
         (Reason.POWER_GAP, unpowered),
@@ -50,6 +53,27 @@ def station_reasons(
     return _first_that_holds(
         cells, excused, (Reason.NO_DATA, silent), (Reason.IRRADIANCE_GAP, unlit)
     )
+
+
+def _with_ramps(outage: Spans, flows: Flows) -> Spans:
+    """Add the steps that an outage reaches into, whose loss would else be charged to the plant.
+
+    They are a mean that it covers in part, and the trapezoid down to or up from a reading in it.
+    """
+    steps = [outage]
+    for power in flows.basis:
+        curve = power.curve
+        start, end = curve.edges_ms[:-1], curve.edges_ms[1:]
+        if power.channel.is_meter or flows.signs[power.channel.id] < 0:
+            continue
+        if power.raw.timing.labelling is Labelling.INSTANT:
+            falls = outage.contain(end) & (curve.closing < _RAMP_SHARE * curve.opening)
+            rises = outage.contain(start) & (curve.opening < _RAMP_SHARE * curve.closing)
+            reached = (falls & (curve.opening > 0)) | (rises & (curve.closing > 0))
+        else:
+            reached = outage.overlap(start, end) & ~np.isnan(curve.opening)
+        steps.append(Spans.where(reached, start, end))
+    return Spans.union(steps)
 
 
 def _first_that_holds(

@@ -28,11 +28,13 @@ def output_signs(
     lowest, highest = plant.power_range_w(power.channel)
     # Without a meter's repairs a coarse register's bursts look out of range, so ask the meter.
     invalid = (
-        power.faults if power.steps else raw.spans((raw.values < lowest) | (raw.values > highest))
+        power.faults
+        if power.steps
+        else raw.timing.spans((raw.values < lowest) | (raw.values > highest))
     )
     lit_h, invalid_h, negative_h = (
         (spans & lit).hours_between(edges_ms).tolist()
-        for spans in (raw.logged, invalid, raw.spans(raw.values < 0))
+        for spans in (raw.logged, invalid, raw.timing.spans(raw.values < 0))
     )
     signs = []
     for day in range(len(edges_ms) - 1):
@@ -54,8 +56,8 @@ def _implied_ratio(
     plant: Plant, power: Power, resource: Curve, day_ms: IntArray
 ) -> tuple[float | None, bool]:
     """Give the day's output over what its light should give, and whether it runs backwards."""
-    rows = slice(*np.searchsorted(power.raw.middle_ms, day_ms))
-    light, watts = resource.at(power.raw.middle_ms[rows]), power.raw.values[rows]
+    rows = slice(*np.searchsorted(power.raw.timing.middle_ms, day_ms))
+    light, watts = resource.at(power.raw.timing.middle_ms[rows]), power.raw.values[rows]
     # The brighter part of the day, whatever unit the sensor turns out to be in.
     usable = (light > 0) & ~np.isnan(watts)
     if not usable.any():

@@ -28,7 +28,9 @@ def _stretch(
 ) -> Traces:
     days = screened.stretch.days
     daylight = Sky.over(plant, days).daylight
-    powers = electrical_channels(plant, readings, logbook, screened.stretch, daylight)
+    powers = electrical_channels(
+        plant, screened.stretch.sample(plant, readings), logbook, days, daylight
+    )
     lines = {power.channel.id: _line(power.curve) for power in powers}
     whole = Traces(_line(screened.resource), screened.sensors, lines)
     return whole.between(days.start_ms, days.end_ms)

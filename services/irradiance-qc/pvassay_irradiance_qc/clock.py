@@ -25,12 +25,11 @@ def clock_offsets_min(
     """
     offsets: list[float | None] = [None] * (len(day_edges_ms) - 1)
     light = Spans.union(
-        sensor.readings.spans(
-            (sensor.readings.values > dark_w_m2)
-            & ~sensor.rejected(Rejection.OUT_OF_RANGE, Rejection.STUCK)
+        sensor.timing.spans(
+            (sensor.values > dark_w_m2) & ~sensor.rejected(Rejection.OUT_OF_RANGE, Rejection.STUCK)
         )
         for sensor in sensors
-        if sensor.readings.regular_ms <= _COARSEST_MS
+        if sensor.timing.regular_ms <= _COARSEST_MS
     )
     if not (light and daylight):
         return offsets

@@ -44,7 +44,7 @@ def _departures(
     reference = _reference(own, values)
     declared = np.array([other.channel.expanded_uncertainty_pct / 100 for other in sensors])
     relative = np.sqrt(declared**2 @ present)
-    time_ms = sensor.readings.middle_ms[rows]
+    time_ms = sensor.timing.middle_ms[rows]
     swings = np.array([_swing(other, time_ms, limits.variability_min) for other in sensors])
     variability = np.nan_to_num(np.fmin.reduce(np.where(present, swings, np.nan)))
     allowance = np.maximum(relative * np.maximum(own, reference), floor) + variability
@@ -53,9 +53,11 @@ def _departures(
 
 def _seen_at(other: Sensor, sensor: Sensor) -> FloatArray:
     """Give another sensor's values at this one's moments."""
-    if other is sensor or np.array_equal(other.readings.middle_ms, sensor.readings.middle_ms):
+    if other.timing is sensor.timing or np.array_equal(
+        other.timing.middle_ms, sensor.timing.middle_ms
+    ):
         return other.accepted
-    return other.readings.curve(other.accepted).at(sensor.readings.middle_ms)
+    return other.timing.curve(other.accepted).at(sensor.timing.middle_ms)
 
 
 def _reference(own: FloatArray, values: FloatArray) -> FloatArray:
@@ -69,7 +71,7 @@ def _reference(own: FloatArray, values: FloatArray) -> FloatArray:
 def _swing(sensor: Sensor, time_ms: IntArray, minutes: float) -> FloatArray:
     """Give a sensor's highest less its lowest reading around each moment."""
     reach = round(minutes * MINUTE_MS)
-    first = np.searchsorted(sensor.readings.middle_ms, time_ms - reach)
-    stop = np.searchsorted(sensor.readings.middle_ms, time_ms + reach, side="right")
+    first = np.searchsorted(sensor.timing.middle_ms, time_ms - reach)
+    stop = np.searchsorted(sensor.timing.middle_ms, time_ms + reach, side="right")
     highest = reduce_ranges(np.fmax, sensor.accepted, first, stop)
     return highest - reduce_ranges(np.fmin, sensor.accepted, first, stop)

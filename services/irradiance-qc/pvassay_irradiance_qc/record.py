@@ -8,7 +8,7 @@ import numpy as np
 
 from pvassay_irradiance_qc.clock import clock_offsets_min
 from pvassay_irradiance_qc.screening import Sensor
-from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, sums_between
+from pvassay_shared.arrays import HOUR_MS, BoolArray, IntArray, sums_between
 from pvassay_shared.schemas.ledger import Rejection, SensorDay
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.screened import ScreeningDay
@@ -22,7 +22,7 @@ def daily_record(
     plant: Plant, sensors: Sequence[Sensor], daylight: Spans, edges_ms: IntArray
 ) -> list[ScreeningDay]:
     dark_w_m2 = plant.screening.night_w_m2
-    measuring = {s.channel.id: s.readings.spans(~s.rejected(*_NO_MEASUREMENT)) for s in sensors}
+    measuring = {s.channel.id: s.timing.spans(~s.rejected(*_NO_MEASUREMENT)) for s in sensors}
     by_sensor = {}
     for sensor in sensors:
         kin = plant.channels_of(sensor.channel.quantity)
@@ -30,11 +30,11 @@ def daily_record(
         by_sensor[sensor.channel.id] = _sensor_days(sensor, daylight, together, dark_w_m2, edges_ms)
 
     used = [s for s in sensors if s.channel.quantity in plant.resource_quantities]
-    suspicious = Spans.union(s.readings.spans(s.suspicious) for s in used) & daylight
+    suspicious = Spans.union(s.timing.spans(s.suspicious) for s in used) & daylight
     off_sun = reduce(
         and_,
         (
-            sensor.readings.spans(sensor.rejected(*_OFF_THE_SUN))
+            sensor.timing.spans(sensor.rejected(*_OFF_THE_SUN))
             for sensor in sensors
             if sensor.channel.quantity is plant.resource_quantities[0]
         ),
@@ -55,29 +55,31 @@ def daily_record(
 def _sensor_days(
     sensor: Sensor, daylight: Spans, together: Spans, dark_w_m2: float, edges_ms: IntArray
 ) -> list[SensorDay]:
-    own = sensor.readings
-    cuts = np.searchsorted(own.middle_ms, edges_ms)
-    start, end = own.covers
-    measured = ~sensor.rejected(*_NO_MEASUREMENT)
-    values = np.where(measured, own.values, 0)
-    kwh_m2 = np.maximum(values, 0) * (end - start) * (1e-3 / HOUR_MS)
-    offset = sensor.night & measured & (values <= dark_w_m2)
+    timing = sensor.timing
+    cuts = timing.middle_ms.searchsorted(edges_ms)
+    unmeasured = sensor.rejected(*_NO_MEASUREMENT)
+    exposure = np.maximum(sensor.values, 0) * timing.duration_ms
+    exposure[unmeasured] = 0
+    offsets = np.flatnonzero(sensor.night & ~unmeasured & (sensor.values <= dark_w_m2))
+    offset_cuts = offsets.searchsorted(cuts)
 
     def daylight_h(chosen: BoolArray) -> list[float]:
-        return list((own.spans(chosen) & daylight).hours_between(edges_ms).tolist())
+        return (timing.spans(chosen) & daylight).hours_between(edges_ms).tolist()
 
-    def total(amounts: FloatArray | BoolArray) -> list[float]:
-        return list(sums_between(amounts, cuts).tolist())
+    def kwh_m2(chosen: BoolArray) -> list[float]:
+        return (sums_between(exposure * chosen, cuts) / (1000 * HOUR_MS)).tolist()
 
-    rejected = {reason: daylight_h(sensor.rejected(reason)) for reason in Rejection}
+    reasons = Rejection if sensor.flags.any() else ()
+    rejected = {reason: daylight_h(sensor.rejected(reason)) for reason in reasons}
+    lit_at_night = timing.spans(sensor.night & (sensor.accepted > 0))
     columns = {
-        "daylight_h": daylight_h(np.ones(len(own), dtype=bool)),
+        "daylight_h": daylight_h(np.ones(len(timing), dtype=bool)),
         "suspicious_h": daylight_h(sensor.suspicious),
-        "irradiation_kwh_m2": total(kwh_m2 * ((sensor.flags == 0) & ~offset)),
-        "compared_kwh_m2": total(kwh_m2 * together.contain(own.middle_ms)),
-        "night_readings": total(offset),
-        "night_sum_w_m2": total(values * offset),
-        "lit_at_night_h": own.spans(sensor.night & (sensor.accepted > 0)).hours_between(edges_ms),
+        "irradiation_kwh_m2": kwh_m2(sensor.accepted > 0),
+        "compared_kwh_m2": kwh_m2(together.contain(timing.middle_ms)),
+        "night_readings": np.diff(offset_cuts).tolist(),
+        "night_sum_w_m2": sums_between(sensor.values[offsets], offset_cuts).tolist(),
+        "lit_at_night_h": lit_at_night.hours_between(edges_ms).tolist(),
     }
     return [
         SensorDay(

@@ -34,8 +34,9 @@ def _screen(
     plant: Plant, readings: Readings, logbook: Sequence[Event], stretch: Stretch
 ) -> ScreenedStretch:
     daylight = Sky.over(plant, stretch.days).daylight
+    sampled = stretch.sample(plant, readings)
     sensors = [
-        screen_sensor(plant, channel, readings, logbook, stretch, daylight)
+        screen_sensor(plant, channel, sampled, logbook, stretch.days, daylight)
         for channel in plant.channels
         if channel.quantity.is_irradiance
     ]
@@ -66,7 +67,7 @@ def _screen(
 
 def _combined(plant: Plant, sensors: Sequence[Sensor], mount: Mount | None = None) -> Curve:
     """Take the mean of the sensors that remain, projected on the mount's plane if one is given."""
-    curves = [sensor.readings.curve(_projected(plant, sensor, mount)) for sensor in sensors]
+    curves = [sensor.timing.curve(_projected(plant, sensor, mount)) for sensor in sensors]
     edges = common_edges(curve.edges_ms for curve in curves)
     curves = [curve.cut(edges) for curve in curves]
     opening = mean_of_present([curve.opening for curve in curves])
@@ -84,7 +85,7 @@ def _projected(plant: Plant, sensor: Sensor, mount: Mount | None) -> FloatArray:
     lit = np.flatnonzero(sensor.accepted > 0)
     projected = sensor.accepted.copy()
     if len(lit):
-        projected[lit] *= cosine_of_incidence(plant, mount, sensor.readings.middle_ms[lit])
+        projected[lit] *= cosine_of_incidence(plant, mount, sensor.timing.middle_ms[lit])
     return projected
 
 
@@ -104,4 +105,4 @@ def _with_diffuse(direct: Curve, in_plane: Curve, capture: float) -> tuple[Curve
 
 def _trace(sensor: Sensor) -> Trace:
     """Show the readings as logged. At night a rejection changes nothing, so it is not shown."""
-    return Trace(sensor.readings.middle_ms, sensor.readings.values, sensor.flags * ~sensor.night)
+    return Trace(sensor.timing.middle_ms, sensor.values, sensor.flags * ~sensor.night)

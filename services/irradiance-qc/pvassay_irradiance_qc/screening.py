@@ -1,14 +1,15 @@
 """The tests that one sensor's readings must pass by themselves (IEC 62670-2, 10.3 and Annex A)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
 from pvassay_shared import events
 from pvassay_shared.arrays import MINUTE_MS, BoolArray, CodeArray, FloatArray, IntArray
-from pvassay_shared.readings import Readings
-from pvassay_shared.sampling import Sampled, Stretch
+from pvassay_shared.civil import Days
 from pvassay_shared.schemas.channel import Channel, Quantity
 from pvassay_shared.schemas.ledger import Rejection
 from pvassay_shared.schemas.logbook import Event
@@ -16,6 +17,7 @@ from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.schemas.screening import Screening
 from pvassay_shared.solar.position import extraterrestrial_w_m2, sun_position
 from pvassay_shared.spans import Spans
+from pvassay_shared.timing import Sampled, Timing
 from pvassay_shared.traces import REJECTIONS
 
 FIRST_LIGHT_MARGIN_MS = 3 * MINUTE_MS  # IEC 62670-2, Annex A
@@ -27,7 +29,8 @@ class Sensor:
     """A sensor's readings, as screening works through them."""
 
     channel: Channel
-    readings: Sampled
+    timing: Timing
+    values: FloatArray
     night: BoolArray
     flags: CodeArray
     accepted: FloatArray
@@ -41,38 +44,38 @@ class Sensor:
             self.accepted[failing] = np.nan
 
     def rejected(self, *reasons: Rejection) -> BoolArray:
-        masks = [self.flags == REJECTIONS.index(reason) for reason in reasons]
-        return np.asarray(np.logical_or.reduce(masks))
+        return reduce(or_, (self.flags == REJECTIONS.index(reason) for reason in reasons))
 
 
 def screen_sensor(
     plant: Plant,
     channel: Channel,
-    readings: Readings,
+    sampled: Mapping[str, Sampled],
     logbook: Sequence[Event],
-    stretch: Stretch,
+    days: Days,
     daylight: Spans,
 ) -> Sensor:
-    own, limits = stretch.sample(plant, channel, readings), plant.screening
+    own, limits = sampled[channel.id], plant.screening
     sensor = Sensor(
         channel,
-        own,
-        night=~daylight.contain(own.middle_ms),
-        flags=np.zeros(len(own), dtype=np.int8),
+        own.timing,
+        own.values,
+        night=~daylight.contain(own.timing.middle_ms),
+        flags=np.zeros(len(own.values), dtype=np.int8),
         accepted=np.maximum(own.values, 0),
-        suspicious=np.zeros(len(own), dtype=bool),
+        suspicious=np.zeros(len(own.values), dtype=bool),
     )
     sensor.reject(np.isnan(own.values), Rejection.MISSING)
     sensor.reject(out_of_range(own, channel.quantity, limits), Rejection.OUT_OF_RANGE)
     sensor.reject(stuck(own, limits), Rejection.STUCK)
-    sensor.reject(own.during(events.distrusted(logbook, channel)), Rejection.LOGBOOK)
-    sensor.reject(own.during(_mispointing(plant, channel, readings, stretch)), Rejection.MISPOINTED)
+    sensor.reject(own.timing.during(events.distrusted(logbook, channel)), Rejection.LOGBOOK)
+    sensor.reject(own.timing.during(_mispointing(plant, channel, sampled)), Rejection.MISPOINTED)
     if limits.shading == "first-light":
-        edges_ms = stretch.days.with_neighbours().edges_ms
+        edges_ms = days.with_neighbours().edges_ms
         lit = sensor.accepted > limits.least_allowance_w_m2
-        sensor.reject(outside_first_light(own.middle_ms, lit, edges_ms), Rejection.SHADED)
+        sensor.reject(outside_first_light(own.timing.middle_ms, lit, edges_ms), Rejection.SHADED)
     elif channel.horizon:
-        sensor.reject(behind_horizon(plant, channel, own.middle_ms), Rejection.SHADED)
+        sensor.reject(behind_horizon(plant, channel, own.timing.middle_ms), Rejection.SHADED)
     # So that offsets add nothing, and a dark sensor never costs the night's parasitic energy.
     sensor.accepted[sensor.night & ~(sensor.accepted > limits.night_w_m2)] = 0
     return sensor
@@ -83,7 +86,7 @@ def out_of_range(own: Sampled, quantity: Quantity, limits: Screening) -> BoolArr
     if quantity is Quantity.POA_GLOBAL:
         return failing | (own.values > limits.highest_poa_w_m2)
     high = np.flatnonzero(own.values > _LEAST_EXTRATERRESTRIAL_W_M2)
-    failing[high] = own.values[high] > extraterrestrial_w_m2(own.time_ms[high])
+    failing[high] = own.values[high] > extraterrestrial_w_m2(own.timing.time_ms[high])
     return failing
 
 
@@ -92,9 +95,11 @@ def stuck(own: Sampled, limits: Screening) -> BoolArray:
     repeats = (own.values[1:] == own.values[:-1]) & (own.values[1:] > limits.stuck_above_w_m2)
     turns = np.flatnonzero(np.diff(np.concatenate([[False], repeats, [False]])))
     first, last = turns[::2], turns[1::2]
-    lasting = own.time_ms[last] - own.time_ms[first] >= limits.stuck_min * MINUTE_MS
+    lasting = own.timing.time_ms[last] - own.timing.time_ms[first] >= limits.stuck_min * MINUTE_MS
     long = lasting & (last - first + 1 >= limits.stuck_readings)
-    return Spans(own.time_ms[first[long]], own.time_ms[last[long]] + 1).contain(own.time_ms)
+    return Spans(own.timing.time_ms[first[long]], own.timing.time_ms[last[long]] + 1).contain(
+        own.timing.time_ms
+    )
 
 
 def behind_horizon(plant: Plant, channel: Channel, time_ms: IntArray) -> BoolArray:
@@ -119,11 +124,7 @@ def outside_first_light(time_ms: IntArray, lit: BoolArray, day_edges_ms: IntArra
     return shade.contain(time_ms)
 
 
-def _mispointing(plant: Plant, sensor: Channel, readings: Readings, stretch: Stretch) -> Spans:
-    errors = (
-        stretch.sample(plant, channel, readings)
-        for channel in plant.channels
-        if sensor.id in channel.carries
-    )
+def _mispointing(plant: Plant, sensor: Channel, sampled: Mapping[str, Sampled]) -> Spans:
+    errors = (sampled[channel.id] for channel in plant.channels if sensor.id in channel.carries)
     limit = plant.screening.mispointing_deg
-    return Spans.union(error.spans(np.abs(error.values) > limit) for error in errors)
+    return Spans.union(error.timing.spans(np.abs(error.values) > limit) for error in errors)

@@ -88,11 +88,12 @@ def _mostly_blind(plant: Plant, totals: Totals) -> Iterator[Notice]:
         blind = account.excluded.get(Reason.SENSORS_BLIND)
         if blind and blind.daylight_hours > account.counted_daylight_h:
             outputs = [channel.id for channel in plant.channels if channel.quantity.side is side]
+            factor = _too_high(_implied_ratio(totals.days, outputs))
             sensor = plant.channels_of(plant.resource_quantities[0])[0]
             yield Notice(
                 code="mostly-blind",
                 message=f"For most of the daylight, {side.upper()} output is more than the light "
-                f"can explain{_too_high(_implied_ratio(totals.days, outputs))}. Check the `unit` of "
+                f"can explain{factor}. Check the `unit` of "
                 f'"{sensor.id}", which is "{sensor.unit}", the power channels\' units, and '
                 f"`rated_power_w`, which is {plant.rated_power_w:,.0f}. If the sensors really were "
                 "off the sun, log it as a sensor-fault.",

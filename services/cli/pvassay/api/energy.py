@@ -1,35 +1,28 @@
 """Energy and performance ratio: the pipeline's four stages, run in one process."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TypeAlias
 
+from pvassay.api.inputs import Document, File, as_model, as_source, as_sources
 from pvassay_energy_integration.ledger import integrate
 from pvassay_ingest.logbook import read_logbook
-from pvassay_ingest.source import Source
 from pvassay_ingest.spool import Spool, read_logs
 from pvassay_irradiance_qc.resource import screen
 from pvassay_performance_ratio.rollup import roll_up
 from pvassay_performance_ratio.setup import WORTHLESS
 from pvassay_shared.civil import Days
-from pvassay_shared.documents import load_document, validate
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.evaluation import Evaluation
 from pvassay_shared.schemas.ledger import LedgerDay
 from pvassay_shared.schemas.logbook import Event
 from pvassay_shared.schemas.plant import Plant
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-File: TypeAlias = "str | PathLike[str] | Source | pd.DataFrame"
 Progress: TypeAlias = Callable[[float], None]
 
 
 def evaluate(
-    plant: str | PathLike[str] | Plant | Mapping[str, Any],
+    plant: Document | Plant,
     logs: "File | Iterable[File]",
     logbook: "File | None" = None,
     *,
@@ -50,13 +43,13 @@ def evaluate(
     Raises:
         InputError: An input cannot be read, or the readings show that the plant file is wrong.
     """
-    name, plant = _plant(plant)
+    name, plant = as_model(plant, Plant)
     first, last = parse_day(first), parse_day(last)
     if first and last and last < first:
         raise InputError(f"The period ends on {last}, before it starts on {first}. Swap the dates.")
-    entries = [] if logbook is None else read_logbook(_source(logbook), plant)
+    entries = [] if logbook is None else read_logbook(as_source(logbook), plant)
     report = progress or (lambda share: None)
-    with read_logs(plant, _sources(logs), lambda share: report(share / 2)) as spool:
+    with read_logs(plant, as_sources(logs), lambda share: report(share / 2)) as spool:
         spool.require_all_channels()
         days = ledger(plant, spool, entries, first, last, lambda share: report((1 + share) / 2))
         notices = spool.warnings
@@ -97,13 +90,6 @@ def ledger(
     return rows
 
 
-def _plant(plant: str | PathLike[str] | Plant | Mapping[str, Any]) -> tuple[str, Plant]:
-    """Give the plant, and what to call its file in a message."""
-    if isinstance(plant, str | PathLike):
-        return Path(plant).name, load_document(Path(plant), Plant)
-    return "plant", validate(plant, Plant, "plant")
-
-
 def parse_day(day: date | str | None) -> date | None:
     if not isinstance(day, str):
         return day.date() if isinstance(day, datetime) else day
@@ -111,12 +97,3 @@ def parse_day(day: date | str | None) -> date | None:
         return date.fromisoformat(day)
     except ValueError:
         raise InputError(f'"{day}" is not a date. Write it as 2024-06-30.') from None
-
-
-def _source(file: File) -> "Source | pd.DataFrame":
-    return Source.from_path(Path(file)) if isinstance(file, str | PathLike) else file
-
-
-def _sources(files: Any) -> "list[Source | pd.DataFrame]":
-    single = isinstance(files, str | PathLike | Source) or hasattr(files, "columns")
-    return [_source(file) for file in ([files] if single else files)]

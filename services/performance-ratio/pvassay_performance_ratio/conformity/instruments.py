@@ -79,8 +79,8 @@ def pyranometers(test: Evidence) -> Findings:
             yield (
                 NOT_ASSESSED,
                 (
-                    f"A tracker stopped on {stops[0].start:%Y-%m-%d}. Assess the pyranometers that it "
-                    "carries, and log a sensor-fault for any that left the plane."
+                    f"A tracker stopped on {stops[0].start:%Y-%m-%d}. Assess the pyranometers "
+                    "on it, and log a sensor-fault for any that left the plane."
                 ),
             )
 
