@@ -16,7 +16,9 @@ MOST_PHOTOGRAPHS = 24
 Sha256 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 # A blank, as `pvassay details` prints it, means "not provided".
 Text = Annotated[Prose, AfterValidator(str.strip)]
-Line = Annotated[Text, Field(max_length=200)]
+Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=40)]
+Line = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
+Lines = Annotated[str, StringConstraints(strip_whitespace=True, max_length=500)]
 
 
 class ReportKind(StrEnum):
@@ -28,7 +30,7 @@ class ReportKind(StrEnum):
 class Party(Input):
     name: Line = ""
     """The organisation's name."""
-    address: Text = Field("", max_length=500)
+    address: Lines = ""
     """Its postal address."""
 
 
@@ -46,7 +48,7 @@ class Picture(Input):
     """In a details file only: the image's path, from that file's folder."""
     upload: Sha256 | None = None
     """Over REST only: the id that `POST /v1/images` gave."""
-    caption: Text = Field("", max_length=1000)
+    caption: Lines = ""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -115,7 +117,7 @@ class Details(Input):
     """What only people know. A required item that is left out makes the report a draft."""
 
     schema_version: Literal[1] = 1
-    report_id: Text = Field("", max_length=40)
+    report_id: Label = ""
     """Optional: your own number for the report. Otherwise one is made from its evidence."""
     title: Line = ""
     """Optional: a title in place of the usual one."""
@@ -138,6 +140,10 @@ class Details(Input):
     def pictures(self) -> list[Picture]:
         """The plan view, if there is one, and then the photographs."""
         return [self.plan_view, *self.photographs] if self.plan_view else [*self.photographs]
+
+    def dated(self, today: date) -> "Details":
+        """Settle the date of issue."""
+        return self.model_copy(update={"issued_on": self.issued_on or today})
 
 
 class ReportRequest(Model):

@@ -1,0 +1,1 @@
+"""Checking that a report follows from the evidence that it carries."""

@@ -1,0 +1,37 @@
+"""From a report's evidence to its content."""
+
+from pvassay_report_pdf.design.blocks import Report
+from pvassay_report_pdf.ect.report import ect_report
+from pvassay_report_pdf.energy.report import energy_report
+from pvassay_report_pdf.evidence.manifest import Evidence, Role
+from pvassay_report_pdf.pvies.report import pvies_report
+from pvassay_shared.documents import parse_document
+from pvassay_shared.schemas.ect import EctEvaluation
+from pvassay_shared.schemas.evaluation import Evaluation
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.schemas.pvies import PviesEvaluation
+from pvassay_shared.schemas.report import ReportKind
+
+Result = Evaluation | EctEvaluation | PviesEvaluation
+
+_RESULTS: dict[ReportKind, type[Result]] = {
+    ReportKind.ENERGY: Evaluation,
+    ReportKind.ECT: EctEvaluation,
+    ReportKind.PVIES: PviesEvaluation,
+}
+
+
+def attached_result(evidence: Evidence) -> Result:
+    return _RESULTS[evidence.manifest.scope.kind].model_validate_json(evidence.only(Role.RESULT))
+
+
+def compose(evidence: Evidence) -> Report:
+    """Read nothing but the evidence, so that whoever holds the PDF can compose it again."""
+    match result := attached_result(evidence):
+        case Evaluation():
+            plant = parse_document(evidence.only(Role.SETUP), Plant, "the plant file")
+            return energy_report(plant, result, evidence)
+        case EctEvaluation():
+            return ect_report(result, evidence)
+        case PviesEvaluation():
+            return pvies_report(result, evidence)

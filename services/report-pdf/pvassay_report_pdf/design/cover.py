@@ -1,0 +1,119 @@
+"""The first page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from textwrap import shorten
+
+from reportlab.platypus import Flowable, KeepInFrame, Spacer, Table
+
+from pvassay_report_pdf.design import theme
+from pvassay_report_pdf.design.blocks import Headline, Report
+from pvassay_report_pdf.design.plot import Plot
+from pvassay_report_pdf.design.typeface import Weight
+from pvassay_report_pdf.design.typesetter import ALL, NOTE, Style, Typesetter, table
+
+_CAUTIONS_SHOWN = 6
+_LONGEST_CAUTION = 250
+_CHART_HEIGHTS = (100, 235)
+_SMALL = Style(8.5, after=2)
+_LABEL = Style(7.5, Weight.MEDIUM, theme.MUTED, after=1)
+
+
+def first_page(report: Report, setter: Typesetter) -> Flowable:
+    """Fill one page. The chart takes what room is left, and if none is, everything shrinks."""
+    above = [*_title(report, setter), *_results(report, setter)]
+    below = [*_cautions(report, setter), *_draft(report, setter)]
+    foot = _parties(report, setter)
+    room = theme.HEIGHT - _height([*above, *below, foot])
+    if chart := report.cover.chart:
+        lowest, highest = _CHART_HEIGHTS
+        height = min(max(room - 16, lowest), highest, chart.height)
+        above += [Plot(replace(chart, height=height), setter.typeface)]
+        room -= height + 10
+    flowables = [*above, *below, Spacer(0, max(room, 0)), foot]
+    return KeepInFrame(theme.WIDTH, theme.HEIGHT, flowables, mode="shrink", fakeWidth=False)
+
+
+def _height(flowables: Sequence[Flowable]) -> float:
+    return sum(
+        each.wrap(theme.WIDTH, theme.HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter()
+        for each in flowables
+    )
+
+
+def _title(report: Report, setter: Typesetter) -> list[Flowable]:
+    return [
+        Spacer(0, 10),
+        *setter.text(report.title, Style(25, Weight.LIGHT, theme.DEEP, after=8)),
+        *setter.text(report.cover.subject, Style(13, Weight.MEDIUM, after=3)),
+        *setter.text(f"{report.cover.period}  ·  {report.method}", Style(9.5, colour=theme.MUTED)),
+        Spacer(0, 14),
+    ]
+
+
+def _results(report: Report, setter: Typesetter) -> list[Flowable]:
+    headlines = report.cover.headlines
+    width = theme.WIDTH / len(headlines)
+    tiles = [_tile(headline, width - 20, setter) for headline in headlines]
+    commands = [
+        ("BACKGROUND", *ALL, theme.PANEL),
+        ("LINEABOVE", *ALL, 1.2, theme.DEEP),
+        ("LEFTPADDING", *ALL, 11),
+        ("RIGHTPADDING", *ALL, 6),
+    ]
+    return [
+        table([tiles], [width] * len(tiles), commands, padding=11),
+        *setter.text(report.cover.summary, Style(9.5, before=7, after=6)),
+    ]
+
+
+def _tile(headline: Headline, width: float, setter: Typesetter) -> list[Flowable]:
+    label = f"{headline.label}, {headline.unit}" if headline.unit else headline.label
+    size = max(9, min(23, 23 * width / setter.typeface.width(headline.value, 23, Weight.MEDIUM)))
+    return [
+        *setter.text(label, replace(_LABEL, after=3)),
+        *setter.text(headline.value, Style(size, Weight.MEDIUM, theme.DEEP, after=3)),
+        *setter.text(headline.remark, replace(NOTE, after=0)),
+    ]
+
+
+def _cautions(report: Report, setter: Typesetter) -> list[Flowable]:
+    cautions = report.cover.cautions
+    shown = [shorten(each, _LONGEST_CAUTION, placeholder=" …") for each in cautions]
+    shown = shown[:_CAUTIONS_SHOWN] or ["None."]
+    heading = Style(10, Weight.MEDIUM, theme.DEEP, before=6, after=3)
+    flowables = [*setter.text("Deviations and warnings", heading), *setter.bullets(shown, _SMALL)]
+    more = f"{len(cautions) - len(shown)} more follow. " if len(cautions) > len(shown) else ""
+    if cautions:
+        flowables += setter.text(f"{more}See {report.cover.cautions_item}.", NOTE)
+    return flowables
+
+
+def _draft(report: Report, setter: Typesetter) -> list[Flowable]:
+    if not report.missing:
+        return []
+    items = "; ".join(f"({item.key})\N{NO-BREAK SPACE}{item.title}" for item in report.missing)
+    heading = Style(9, Weight.MEDIUM, theme.ALERT, after=2)
+    content = [
+        *setter.text("Draft: these required items are not provided", heading),
+        *setter.text(f"{items}.", Style(7.5)),
+    ]
+    commands = [
+        ("BACKGROUND", *ALL, theme.ALERT_PANEL),
+        ("LINEBEFORE", *ALL, 2, theme.SUN),
+        ("LEFTPADDING", *ALL, 10),
+        ("RIGHTPADDING", *ALL, 10),
+    ]
+    return [Spacer(0, 3), table([[content]], [theme.WIDTH], commands, padding=7)]
+
+
+def _parties(report: Report, setter: Typesetter) -> Table:
+    facts = [
+        ("Laboratory", report.laboratory),
+        ("Client", report.client),
+        ("Signatory", report.signatory),
+        ("Date of issue", report.issued_on),
+    ]
+    cells = [[*setter.text(label, _LABEL), *setter.text(text, _SMALL)] for label, text in facts]
+    commands = [("LINEABOVE", *ALL, 0.5, theme.RULE), ("TOPPADDING", *ALL, 8)]
+    return table([cells], [theme.WIDTH * share for share in (0.29, 0.29, 0.29, 0.13)], commands)

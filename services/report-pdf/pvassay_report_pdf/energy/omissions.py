@@ -1,0 +1,133 @@
+"""Item (cc): the time left out and its effect, and how each sensor fared."""
+
+from collections.abc import Iterator, Mapping
+
+from pvassay_report_pdf.design.blocks import (
+    Block,
+    Column,
+    Facts,
+    Grid,
+    Item,
+    Note,
+    Subheading,
+    given,
+)
+from pvassay_report_pdf.energy import charts, time_map
+from pvassay_report_pdf.wording import decimals_for, moment, number, words
+from pvassay_shared.schemas.evaluation import Evaluation, Exclusion, Sensor
+from pvassay_shared.schemas.ledger import Excluded, Reason
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.schemas.report import Details
+
+SUSPICIOUS_LIMIT_PCT = 0.1  # IEC 62670-2, 10.3
+_PERIODS_LISTED = 20
+
+
+def omitted_periods(plant: Plant, result: Evaluation, details: Details) -> Item:
+    blocks = [*_omitted(plant, result), *_sensors(plant, result, details)]
+    return Item("cc", "Omitted periods and rejected readings", blocks)
+
+
+def _omitted(plant: Plant, result: Evaluation) -> Iterator[Block]:
+    period = result.period
+    effect = sum(line.rse_pct for line in result.uncertainty_budget if not line.combined)
+    text = (
+        f"Of {number(period.hours, 1, 'h')}, {number(period.counted_hours, 1, 'h')} are counted, "
+        f"with {number(period.coverage_pct, 1, '%')} of the daylight."
+    )
+    if not period.excluded:
+        yield f"{text} No time is omitted."
+    else:
+        likely = f" Its likely effect on the result is ±{number(effect, 2, '%')}." if effect else ""
+        yield f"{text} Omitted time leaves both the irradiation and the energy.{likely}"
+        yield _by_reason(period.excluded)
+    if period.ac and period.dc and period.dc.excluded:
+        yield Subheading("The DC side, which has its own counted time")
+        yield _by_reason(period.dc.excluded)
+    if result.exclusions:
+        yield from time_map.maps(plant, result)
+        yield from _longest(result.exclusions)
+
+
+def _by_reason(excluded: Mapping[Reason, Excluded]) -> Grid:
+    columns = [
+        Column("Reason", 1.5, is_text=True),
+        Column("Time\nh"),
+        Column("Of it in daylight\nh"),
+        Column("Irradiation measured\nkWh/m²", 1.2),
+        Column("Energy measured\nkWh", 1.2),
+    ]
+    decimals = decimals_for(each.energy_kwh for each in excluded.values())
+    rows = [
+        [
+            words(reason),
+            number(each.hours, 2),
+            number(each.daylight_hours, 2),
+            number(each.irradiation_kwh_m2, 3),
+            number(each.energy_kwh, decimals),
+        ]
+        for reason, each in excluded.items()
+    ]
+    return Grid(columns, rows)
+
+
+def _longest(exclusions: list[Exclusion]) -> Iterator[Block]:
+    longest = sorted(exclusions, key=lambda each: each.start - each.end)[:_PERIODS_LISTED]
+    columns = [
+        *(Column(name, is_text=True) for name in ("Start", "End", "Reason")),
+        Column("Time\nh"),
+    ]
+    rows = [
+        [
+            moment(each.start),
+            moment(each.end),
+            words(each.reason),
+            number((each.end - each.start).total_seconds() / 3600, 2),
+        ]
+        for each in sorted(longest, key=lambda each: each.start)
+    ]
+    yield Subheading("Omitted periods")
+    yield Grid(columns, rows)
+    if len(exclusions) > len(longest):
+        yield Note(
+            f"The {len(longest)} longest of {len(exclusions):,} periods. All are in the attached "
+            "result.json."
+        )
+
+
+def _sensors(plant: Plant, result: Evaluation, details: Details) -> Iterator[Block]:
+    columns = [
+        Column("Sensor", 2.2, is_text=True),
+        Column("Rejected, in daylight", 3.4, is_text=True),
+        Column("Suspicious\nh", 1.2),
+        Column("Night offset\nW/m²", 1.3),
+        Column("Against the mean\n%", 1.7),
+    ]
+    yield Subheading("The irradiance sensors")
+    yield Grid(columns, [_sensor_row(sensor) for sensor in result.sensors])
+    agreement = list(charts.agreement(result))
+    if not agreement:
+        yield Note("No sensor had another of its kind to be checked against.")
+    if (share := result.suspicious_pct) is not None:
+        described = details.energy.suspicious_readings
+        is_needed = share > SUSPICIOUS_LIMIT_PCT and plant.mount is not None
+        yield Facts(
+            [
+                ("Unexplained disagreement", f"{number(share, 2, '%')} of daylight"),
+                ("Description", given(described) if is_needed else described),
+            ]
+        )
+    yield from agreement
+
+
+def _sensor_row(sensor: Sensor) -> list[str]:
+    rejected = [
+        f"{words(why)} {number(hours, 2, 'h')}" for why, hours in sensor.rejected_hours.items()
+    ]
+    return [
+        sensor.id,
+        "; ".join(rejected) or "None",
+        number(sensor.suspicious_hours, 2),
+        number(sensor.night_offset_w_m2, 1),
+        number(sensor.deviation_pct, 2, signed=True),
+    ]

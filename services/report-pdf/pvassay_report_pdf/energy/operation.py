@@ -1,0 +1,63 @@
+"""What happened at the plant, from its logbook and the details: items (v) to (z)."""
+
+from collections.abc import Sequence
+
+from pvassay_report_pdf.common_items import abridged, optional, required
+from pvassay_report_pdf.design.blocks import Block, Column, Grid, Item, Note, given
+from pvassay_report_pdf.wording import NONE, moment, number, words
+from pvassay_shared.schemas.evaluation import Evaluation
+from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, EXCUSED_KINDS, Event, EventKind
+from pvassay_shared.schemas.plant import Plant, Technology
+from pvassay_shared.schemas.report import Details
+
+_DOWNTIME = (*EXCUSED_KINDS, *DOWNTIME_KINDS, EventKind.SENSOR_FAULT)
+_COLUMNS = [
+    Column("Start", 2.1, is_text=True),
+    Column("Duration\nh", 1.2),
+    Column("Kind", 2.2, is_text=True),
+    Column("Affected", 1.7, is_text=True),
+    Column("Note", 5.4, is_text=True),
+]
+
+
+def items(plant: Plant, result: Evaluation, details: Details) -> list[Item]:
+    energy = details.energy
+    sensors = "pyrheliometers" if plant.technology is Technology.CPV else "pyranometers"
+    downtime = _entries(result, _DOWNTIME)
+    if downtime:
+        downtime.append(
+            Note(
+                "The plant’s own failures, maintenance and cleaning are counted. Grid and "
+                "monitoring outages, curtailment and force majeure are excluded."
+            )
+        )
+    cleaning = _entries(result, [EventKind.ARRAY_CLEANING, EventKind.RAIN])
+    wiping = _entries(result, [EventKind.SENSOR_CLEANING])
+    return [
+        Item("v", "Maintenance plan, and departures from it", [given(energy.maintenance)]),
+        Item("w", "Downtime", required([*optional(energy.downtime), *downtime])),
+        Item("x", "Storms, damage and replacements", [given(energy.damage)]),
+        Item("y", "Cleaning and rain", required([*optional(energy.cleaning), *cleaning])),
+        Item(
+            "z",
+            f"Cleaning of the {sensors}",
+            required([*optional(energy.sensor_cleaning), *wiping]),
+        ),
+    ]
+
+
+def notes(result: Evaluation) -> list[Block]:
+    return _entries(result, [EventKind.NOTE])
+
+
+def _entries(result: Evaluation, kinds: Sequence[EventKind]) -> list[Block]:
+    events, note = abridged([each for each in result.events if each.kind in kinds], "entries")
+    return [Grid(_COLUMNS, [_row(event) for event in events]), *note] if events else []
+
+
+def _row(event: Event) -> list[str]:
+    hours = (event.end - event.start).total_seconds() / 3600
+    share = "" if event.fraction is None else number(100 * event.fraction, 1, "%")
+    whole = NONE if event.kind in (EventKind.RAIN, EventKind.NOTE) else "All"
+    affected = ", ".join(filter(None, [event.channel, share])) or whole
+    return [moment(event.start), number(hours, 2), words(event.kind), affected, event.note]

@@ -1,0 +1,137 @@
+"""The energy report's order, and its first page."""
+
+from pvassay_report_pdf import common_items as common
+from pvassay_report_pdf.design.blocks import Block, Cover, Headline, Item, Report, Section
+from pvassay_report_pdf.energy import charts, figures, instruments, omissions, operation, site
+from pvassay_report_pdf.energy.figures import resource_name
+from pvassay_report_pdf.evidence.manifest import Evidence
+from pvassay_report_pdf.wording import NONE, counted, date_range, decimals_for, number, plain
+from pvassay_shared.schemas.conformity import Verdict
+from pvassay_shared.schemas.evaluation import Estimate, Evaluation, SideFigures
+from pvassay_shared.schemas.plant import Plant, Technology
+from pvassay_shared.schemas.report import Details
+
+
+def energy_report(plant: Plant, result: Evaluation, evidence: Evidence) -> Report:
+    details = evidence.details
+    is_cpv = plant.technology is Technology.CPV
+    title = details.title or (
+        "Energy and performance ratio" if plant.sides else "Solar resource measurement"
+    )
+    departures = common.deviations(result.deviations, result.conformity, details)
+    method = [
+        Item("o", "Deviations from the method or the maker’s settings", departures),
+        figures.totals(plant, result),
+        instruments.sampling(plant, result),
+    ]
+    outcome = [
+        figures.results(plant, result, _summary(plant, result)),
+        figures.parasitic_energy(plant, result, details),
+        omissions.omitted_periods(plant, result, details),
+        figures.uncertainty(result),
+    ]
+    cooling = " and the cooling described in this report" if is_cpv or plant.cooling else ""
+    closing = common.authorisation(["ff", "gg", "hh"], details, f"the device tested{cooling}")
+    sections = [
+        common.identification(evidence, f"{title}: {plant.name}", site.place(plant)),
+        Section("The device and its site", site.items(plant, result, evidence)),
+        Section("Method and figures", method),
+        Section("Instruments", instruments.items(plant, details)),
+        Section("Operation", operation.items(plant, result, details)),
+        Section("Results", outcome),
+        Section(
+            "Data and authorisation", [Item("ee", "Raw data", common.raw_data(evidence)), *closing]
+        ),
+        common.annexes(
+            ("Conformity and warnings", _conformity(result)),
+            ("Daily figures", figures.daily_tables(plant, result)),
+            ("Notes and remarks", [*common.optional(details.remarks), *operation.notes(result)]),
+        ),
+    ]
+    standard = "IEC 62670-2:2015" if is_cpv else "Performance ratio as in IEC 61724-1"
+    return common.assemble(evidence, title, standard, _cover(plant, result, details), sections)
+
+
+def _conformity(result: Evaluation) -> list[Block]:
+    table = [common.conformity_table(result.conformity)] if result.conformity else []
+    return [*table, *common.warning_list(result.warnings)]
+
+
+def _cover(plant: Plant, result: Evaluation, details: Details) -> Cover:
+    days = result.days
+    return Cover(
+        subject=plant.name,
+        period=date_range(days[0].date, days[-1].date) if days else "No readings",
+        headlines=_headlines(plant, result),
+        summary=f"{_summary(plant, result)} {_standing(result)}".rstrip(),
+        chart=charts.overview(plant, result),
+        cautions=common.cautions(result.conformity, result.warnings, result.deviations, details),
+        cautions_item="item (o) and annex A",
+    )
+
+
+def _headlines(plant: Plant, result: Evaluation) -> list[Headline]:
+    period, lead = result.period, result.period.lead or SideFigures()
+    irradiation = _headline("Irradiation", period.irradiation_kwh_m2, "kWh/m²")
+    coverage = Headline("Daylight counted", number(period.coverage_pct, 1), "%")
+    if not plant.sides:
+        return [irradiation, coverage]
+    side = plant.sides[0].upper()
+    if period.availability_pct is not None:
+        remark = f"Availability {number(period.availability_pct, 1, '%')}"
+        coverage = Headline(coverage.label, coverage.value, coverage.unit, remark)
+    return [
+        _headline(f"Performance ratio, {side}", lead.performance_ratio, decimals=3),
+        _headline(f"Net {side} energy", lead.net_kwh, "kWh"),
+        irradiation,
+        coverage,
+    ]
+
+
+def _headline(
+    label: str, estimate: Estimate | None, unit: str = "", decimals: int | None = None
+) -> Headline:
+    if estimate is None:
+        return Headline(label, NONE, unit, "Nothing was counted")
+    decimals = decimals_for([estimate.value]) if decimals is None else decimals
+    expanded = charts.expanded(estimate)
+    remark = f"± {number(expanded, decimals)} (k = 2)" if expanded else ""
+    return Headline(label, number(estimate.value, decimals), unit, remark)
+
+
+def _summary(plant: Plant, result: Evaluation) -> str:
+    period, lead = result.period, result.period.lead or SideFigures()
+    if period.irradiation_kwh_m2 is None:
+        return "No time could be counted, so there is no result. Item (cc) gives the reasons."
+    span = counted(len(result.days), "day")
+    received = f"{_amount(period.irradiation_kwh_m2)} kWh/m² of {resource_name(plant)} irradiation"
+    if lead.net_kwh is None or plant.rated_power_w is None:
+        return f"In the counted time of {span}, the site received {received}."
+    text = (
+        f"In the counted time of {span}, the {plain(plant.rated_power_w / 1000, 'kW')} plant "
+        f"received {received} and delivered {_amount(lead.net_kwh)} kWh net."
+    )
+    if ratio := lead.performance_ratio:
+        text += f" That is {number(100 * ratio.value, 1, '%')} of what its rating would give"
+        error = f", with a relative standard error of {number(ratio.rse_pct, 2, '%')}"
+        text += "." if ratio.rse_pct is None else f"{error}."
+    return text
+
+
+def _standing(result: Evaluation) -> str:
+    verdicts = [each.verdict for each in result.conformity]
+    sentences = []
+    if any(line.assumed for line in result.uncertainty_budget):
+        sentences.append("Part of the uncertainty is assumed, not declared.")
+    if verdicts:
+        met, failed, unknown = map(
+            verdicts.count, (Verdict.PASS, Verdict.FAIL, Verdict.NOT_ASSESSED)
+        )
+        sentences.append(
+            f"The standard’s requirements: {met} met, {failed} not met, {unknown} not assessed."
+        )
+    return " ".join(sentences)
+
+
+def _amount(estimate: Estimate) -> str:
+    return number(estimate.value, decimals_for([estimate.value]))

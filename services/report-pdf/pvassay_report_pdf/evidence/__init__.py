@@ -1,0 +1,1 @@
+"""What a report carries so that anyone can recompute it."""

@@ -1,0 +1,116 @@
+"""The manifest: every file that a report follows from, by its SHA-256."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Literal
+
+from pydantic import Field
+
+from pvassay_shared.schemas.base import Model, Notice
+from pvassay_shared.schemas.report import Details, ReportKind, Sha256
+
+MANIFEST = "manifest.json"
+
+
+class Role(StrEnum):
+    RAW = "raw"
+    """A log, a table of readings or a record sheet."""
+    SETUP = "setup"
+    """The plant, device or campaign file."""
+    LOGBOOK = "logbook"
+    EVENTS = "events"
+    """A server's logbook, as JSON."""
+    DETAILS = "details"
+    RESULT = "result"
+    PICTURE = "picture"
+    FONT = "font"
+
+
+class Entry(Model):
+    role: Role
+    name: str
+    """What its owner called it. This is never used as a path."""
+    stored_as: str
+    """Its name among the attachments, or in the archive."""
+    sha256: Sha256
+    size_bytes: int = Field(ge=0)
+    any_file: bool = False
+
+
+class Archive(Model):
+    """A zip file of the raw files, where they are too large or too many to attach one by one."""
+
+    sha256: Sha256
+    size_bytes: int = Field(ge=0)
+    attached: bool
+
+    @property
+    def name(self) -> str:
+        return f"evidence-{self.sha256[:16]}.zip"
+
+
+class Scope(Model):
+    """What a result depends on, beyond its files."""
+
+    kind: ReportKind
+    first: date | None = None
+    last: date | None = None
+    server_notices: list[Notice] | None = None
+    """A server's warnings from reading a plant's logs one by one. Null for the command's report."""
+
+
+class Manifest(Model):
+    schema_version: Literal[1] = 1
+    software: dict[str, str]
+    scope: Scope
+    files: list[Entry]
+    archive: Archive | None = None
+
+    def entries(self, role: Role) -> list[Entry]:
+        return [entry for entry in self.files if entry.role is role]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A manifest, and the attachments that it lists. A report's pages follow from this alone."""
+
+    manifest: Manifest
+    attachments: Mapping[str, bytes]
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.attachments[MANIFEST]).hexdigest()
+
+    @cached_property
+    def details(self) -> Details:
+        return Details.model_validate_json(self.only(Role.DETAILS))
+
+    @property
+    def report_id(self) -> str:
+        digits = self.sha256.upper()
+        return self.details.report_id or f"PVA-{digits[:4]}-{digits[4:8]}-{digits[8:12]}"
+
+    def contents(self, role: Role) -> list[bytes]:
+        return [self.attachments[entry.stored_as] for entry in self.manifest.entries(role)]
+
+    def only(self, role: Role) -> bytes:
+        return self.contents(role)[0]
+
+
+def sha256_of(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
+def copy_hashed(source: IO[bytes], target: IO[bytes], most_bytes: int) -> tuple[str, int]:
+    """Copy no more than so many bytes, and give their SHA-256 and their number."""
+    digest, size = hashlib.sha256(), 0
+    while chunk := source.read(min(1 << 20, most_bytes - size)):
+        digest.update(chunk)
+        size += target.write(chunk)
+    return digest.hexdigest(), size

@@ -1,0 +1,105 @@
+"""What the project asked for, which models claimed it, and the days on which they were tested."""
+
+from collections.abc import Iterator
+
+from pvassay_report_pdf.common_items import verdict
+from pvassay_report_pdf.design.blocks import Block, Column, Facts, Grid, Note, Subheading
+from pvassay_report_pdf.pvies import charts
+from pvassay_report_pdf.wording import NONE, number, plain, words
+from pvassay_shared.schemas.campaign import Lighting, Load, Refrigerator
+from pvassay_shared.schemas.conformity import Verdict
+from pvassay_shared.schemas.preselection import ServiceKind
+from pvassay_shared.schemas.pvies import Phase, PviesEvaluation
+
+_PHASES = {
+    Phase.CHARGE: "Test 2A, charge with the loads off",
+    Phase.FULL_SUN: "Test 2B, load in full sun",
+    Phase.REDUCED_SUN: "Test 3, load in reduced sun",
+}
+
+
+def specification(result: PviesEvaluation) -> Iterator[Block]:
+    campaign = result.campaign
+    needs, thresholds = campaign.requirements, campaign.programme
+    columns = [
+        Column("Service", 1.5, is_text=True),
+        Column("Required", 1.5, is_text=True),
+        *map(Column, ("Appliances", "Hours a day", "Weight")),
+    ]
+    rows = [
+        [
+            "TV" if kind is ServiceKind.TV else words(kind),
+            _required(load),
+            *map(plain, (load.count, load.hours, load.weight)),
+        ]
+        for kind, load in campaign.services.loads.items()
+    ]
+    yield Grid(columns, rows)
+    yield Facts(
+        [
+            ("Daily load", plain(result.daily_load_wh, "Wh")),
+            (
+                "Thresholds",
+                f"S_good ≥ {plain(thresholds.s_good)} and S_bad ≥ {plain(thresholds.s_bad)}",
+            ),
+            ("Reference day", plain(campaign.reference_irradiation_wh_m2, "Wh/m²")),
+            ("Good day", f"{plain(campaign.good_day_wh_m2, 'Wh/m²')} or more"),
+            ("Bad day", f"{plain(campaign.bad_day_wh_m2, 'Wh/m²')} or less"),
+            ("Operating temperature", _span(needs.operating_temperature_c, "°C")),
+            ("Storage temperature", _span(needs.storage_temperature_c, "°C")),
+            ("Humidity", _span(needs.humidity_pct, "%")),
+            ("Air pressure", _span(needs.pressure_hpa, "hPa")),
+            ("Protection", f"{needs.ip_code} and {needs.ik_code}"),
+        ]
+    )
+
+
+def preselection(result: PviesEvaluation) -> Iterator[Block]:
+    columns = [
+        Column("Requirement", 3, is_text=True),
+        Column("Verdict", 1.3, is_text=True),
+        Column("Finding", 5, is_text=True),
+    ]
+    yield "Makers’ claims are held to the specification. What is not declared is not assessed."
+    for model in result.models:
+        checks = model.preselection_checks
+        yield Subheading(f"{model.id}: {words(model.preselection).lower()}")
+        if all(check.verdict is Verdict.NOT_ASSESSED for check in checks):
+            yield "Nothing was declared."
+        else:
+            yield Grid(
+                columns, [[each.requirement, verdict(each.verdict), each.detail] for each in checks]
+            )
+
+
+def calendar(result: PviesEvaluation) -> Iterator[Block]:
+    columns = [
+        Column("Phase", 3, is_text=True),
+        *(Column(name, 1.2, is_text=True) for name in ("First day", "Last day")),
+        *map(Column, ("Days", "Qualifying", "Required")),
+    ]
+    rows = [
+        [
+            _PHASES[each.phase],
+            str(each.first or NONE),
+            str(each.last or NONE),
+            *(number(days, 0) for days in (each.days, each.qualifying_days, each.required_days)),
+        ]
+        for each in result.phases
+    ]
+    yield Grid(columns, rows)
+    yield Note("Good days qualify in test 2, and bad days in test 3.")
+    if result.calendar:
+        yield charts.calendar(result)
+
+
+def _required(load: Load) -> str:
+    if isinstance(load, Lighting):
+        return plain(load.lux, "lux")
+    if isinstance(load, Refrigerator):
+        return plain(load.temperature_c, "°C")
+    return "Its hours" if load.weight else "Run, but not scored"
+
+
+def _span(span: tuple[float, float], unit: str) -> str:
+    return f"{plain(span[0])} to {plain(span[1], unit)}"

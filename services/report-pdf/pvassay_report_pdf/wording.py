@@ -1,0 +1,55 @@
+"""How a report writes numbers, times and lists."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+
+NONE = "–"
+
+
+def number(value: float | None, decimals: int, unit: str = "", signed: bool = False) -> str:
+    if value is None or math.isnan(value):
+        return NONE
+    digits = f"{value:{'+' if signed else ''}z,.{decimals}f}".replace("-", "−")
+    return f"{digits} {unit}".rstrip()
+
+
+def plain(value: float | None, unit: str = "", digits: int = 7) -> str:
+    """Write a declared value with the digits that it has, up to so many."""
+    if value is None:
+        return NONE
+    text = number(value, decimals_for([value], digits, most=9))
+    return f"{text.rstrip('0').rstrip('.') if '.' in text else text} {unit}".rstrip()
+
+
+def decimals_for(values: Iterable[float | None], digits: int = 4, most: int = 5) -> int:
+    """Choose the decimals that give the largest value so many digits."""
+    largest = max((abs(value) for value in values if value), default=1)
+    return min(max(digits - 1 - math.floor(math.log10(largest)), 0), most)
+
+
+def moment(time: datetime | None) -> str:
+    return time.isoformat(" ", "minutes")[:16] if time else NONE
+
+
+def long_date(day: date) -> str:
+    # strftime would follow the machine's locale.
+    months = "January February March April May June July August September October November December"
+    return f"{day.day} {months.split()[day.month - 1]} {day.year}"
+
+
+def date_range(first: date, last: date) -> str:
+    return long_date(first) if first == last else f"{long_date(first)} to {long_date(last)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def words(kind: str) -> str:
+    """Turn an enum's value, such as `grid-outage`, into a label."""
+    return kind.replace("-", " ").replace("_", " ").capitalize()
