@@ -6,11 +6,8 @@ from datetime import date, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pydantic import BaseModel
-
 from pvassay import terminal
-from pvassay_report_pdf.evidence.manifest import Role, Scope
-from pvassay_report_pdf.evidence.packing import Exhibit
+from pvassay_report_pdf.evidence.manifest import Exhibit, Result, Role, Scope
 from pvassay_report_pdf.issuing import issue
 from pvassay_shared.documents import load_document
 from pvassay_shared.errors import InputError
@@ -53,7 +50,7 @@ def write_pvies_report(
 
 
 def _write(
-    report: Path, details_file: Path | None, scope: Scope, result: BaseModel, inputs: list[Exhibit]
+    report: Path, details_file: Path | None, scope: Scope, result: Result, inputs: list[Exhibit]
 ) -> None:
     details = load_document(details_file, Details) if details_file else Details()
     pictures = [_picture(each, details_file) for each in details.pictures] if details_file else []

@@ -10,24 +10,11 @@ from pvassay_shared.schemas.ect import EctEvaluation
 from pvassay_shared.schemas.evaluation import Evaluation
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.schemas.pvies import PviesEvaluation
-from pvassay_shared.schemas.report import ReportKind
-
-Result = Evaluation | EctEvaluation | PviesEvaluation
-
-_RESULTS: dict[ReportKind, type[Result]] = {
-    ReportKind.ENERGY: Evaluation,
-    ReportKind.ECT: EctEvaluation,
-    ReportKind.PVIES: PviesEvaluation,
-}
-
-
-def attached_result(evidence: Evidence) -> Result:
-    return _RESULTS[evidence.manifest.scope.kind].model_validate_json(evidence.only(Role.RESULT))
 
 
 def compose(evidence: Evidence) -> Report:
     """Read nothing but the evidence, so that whoever holds the PDF can compose it again."""
-    match result := attached_result(evidence):
+    match result := evidence.result:
         case Evaluation():
             plant = parse_document(evidence.only(Role.SETUP), Plant, "the plant file")
             return energy_report(plant, result, evidence)

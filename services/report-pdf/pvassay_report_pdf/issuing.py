@@ -5,15 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import BaseModel
-
 from pvassay_report_pdf.composition import compose
 from pvassay_report_pdf.design.blocks import Report
 from pvassay_report_pdf.design.pages import render
 from pvassay_report_pdf.design.typeface import Typeface
 from pvassay_report_pdf.evidence import fonts
-from pvassay_report_pdf.evidence.manifest import Evidence, Role, Scope
-from pvassay_report_pdf.evidence.packing import Exhibit, attach, pack
+from pvassay_report_pdf.evidence.manifest import Evidence, Exhibit, Result, Role, Scope
+from pvassay_report_pdf.evidence.packing import attach, pack
 from pvassay_report_pdf.signing import sign
 from pvassay_report_pdf.wording import counted
 from pvassay_shared.schemas.base import Notice
@@ -32,7 +30,7 @@ class Issued:
 
 def issue(
     scope: Scope,
-    result: BaseModel,
+    result: Result,
     inputs: Sequence[Exhibit],
     details: Details,
     pictures: Sequence[bytes],

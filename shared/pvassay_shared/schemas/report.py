@@ -13,12 +13,20 @@ from pvassay_shared.schemas.plant import Plant
 
 MOST_PHOTOGRAPHS = 24
 
+ARCHIVE, ARCHIVE_NAME = "archive.zip", "archive-name.txt"
+"""What a report's job keeps where its raw files are too large to attach."""
+
 Sha256 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 # A blank, as `pvassay details` prints it, means "not provided".
 Text = Annotated[Prose, AfterValidator(str.strip)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=40)]
 Line = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
 Lines = Annotated[str, StringConstraints(strip_whitespace=True, max_length=500)]
+
+
+def image_key(image_id: str) -> str:
+    """Name an uploaded image in the object store."""
+    return f"images/{image_id[:2]}/{image_id}"
 
 
 class ReportKind(StrEnum):

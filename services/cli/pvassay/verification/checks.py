@@ -13,7 +13,6 @@ from pypdf import PdfReader
 from pvassay.verification.comparing import result_differences
 from pvassay.verification.recomputing import recompute
 from pvassay_ingest.source import Source
-from pvassay_report_pdf.composition import attached_result
 from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.evidence.packing import software
 from pvassay_report_pdf.evidence.proofreading import page_differences
@@ -98,8 +97,7 @@ def _check(name: str, finding: str, find: Callable[[], Iterable[str]]) -> Check:
 
 
 def _result(unpacked: Unpacked) -> Iterator[str]:
-    attached = attached_result(unpacked.evidence)
-    return result_differences(attached, recompute(unpacked, attached))
+    return result_differences(unpacked.evidence.result, recompute(unpacked))
 
 
 def _pages(reader: PdfReader, evidence: Evidence) -> Iterator[str]:

@@ -11,8 +11,7 @@ from pvassay_ingest.logbook import read_logbook
 from pvassay_ingest.source import Source
 from pvassay_ingest.spool import read_logs
 from pvassay_performance_ratio.rollup import roll_up
-from pvassay_report_pdf.composition import Result
-from pvassay_report_pdf.evidence.manifest import Evidence, Role
+from pvassay_report_pdf.evidence.manifest import Evidence, Result, Role
 from pvassay_report_pdf.evidence.unpacking import Unpacked
 from pvassay_shared.documents import parse_document
 from pvassay_shared.errors import InputError
@@ -25,14 +24,14 @@ from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.schemas.pvies import PviesEvaluation
 
 
-def recompute(unpacked: Unpacked, attached: Result) -> Result:
+def recompute(unpacked: Unpacked) -> Result:
     """Of the attached result, only the options of an ECT evaluation are taken on trust."""
     evidence = unpacked.evidence
     setup, name = evidence.only(Role.SETUP), evidence.manifest.entries(Role.SETUP)[0].name
     raw = [Source(entry.name, content, entry.any_file) for entry, content in unpacked.raw]
     if not raw:
         raise InputError("the manifest lists no raw file.")
-    match attached:
+    match attached := evidence.result:
         case Evaluation():
             return _energy(parse_document(setup, Plant, name), raw, evidence)
         case EctEvaluation():

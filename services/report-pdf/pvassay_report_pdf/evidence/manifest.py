@@ -1,8 +1,9 @@
 """The manifest: every file that a report follows from, by its SHA-256."""
 
 import hashlib
+import io
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
@@ -12,9 +13,21 @@ from typing import IO, Literal
 from pydantic import Field
 
 from pvassay_shared.schemas.base import Model, Notice
+from pvassay_shared.schemas.ect import EctEvaluation
+from pvassay_shared.schemas.evaluation import Evaluation
+from pvassay_shared.schemas.pvies import PviesEvaluation
 from pvassay_shared.schemas.report import Details, ReportKind, Sha256
 
 MANIFEST = "manifest.json"
+
+
+Result = Evaluation | EctEvaluation | PviesEvaluation
+
+RESULTS: dict[ReportKind, type[Result]] = {
+    ReportKind.ENERGY: Evaluation,
+    ReportKind.ECT: EctEvaluation,
+    ReportKind.PVIES: PviesEvaluation,
+}
 
 
 class Role(StrEnum):
@@ -29,6 +42,25 @@ class Role(StrEnum):
     RESULT = "result"
     PICTURE = "picture"
     FONT = "font"
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A file that is to be evidence."""
+
+    role: Role
+    name: str
+    content: Path | bytes = field(repr=False)
+    any_file: bool = False
+
+    @property
+    def size_bytes(self) -> int:
+        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
+
+    def open(self) -> IO[bytes]:
+        if isinstance(self.content, bytes):
+            return io.BytesIO(self.content)
+        return self.content.open("rb")
 
 
 class Entry(Model):
@@ -89,6 +121,10 @@ class Evidence:
     @cached_property
     def details(self) -> Details:
         return Details.model_validate_json(self.only(Role.DETAILS))
+
+    @cached_property
+    def result(self) -> Result:
+        return RESULTS[self.manifest.scope.kind].model_validate_json(self.only(Role.RESULT))
 
     @property
     def report_id(self) -> str:

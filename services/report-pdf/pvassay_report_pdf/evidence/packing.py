@@ -5,10 +5,8 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import IO
 
 from pypdf import PdfWriter
 from pypdf.generic import NumberObject, TextStringObject
@@ -18,6 +16,7 @@ from pvassay_report_pdf.evidence.manifest import (
     Archive,
     Entry,
     Evidence,
+    Exhibit,
     Manifest,
     Role,
     Scope,
@@ -30,25 +29,6 @@ MOST_ATTACHED_BYTES = 50_000_000
 MOST_ATTACHED_FILES = 200
 
 _UNSAFE_IN_A_NAME = re.compile(r"^[.\s-]+|[^\w .,()+-]")
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    """A file that is to be evidence."""
-
-    role: Role
-    name: str
-    content: Path | bytes = field(repr=False)
-    any_file: bool = False
-
-    @property
-    def size_bytes(self) -> int:
-        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
-
-    def open(self) -> IO[bytes]:
-        if isinstance(self.content, bytes):
-            return io.BytesIO(self.content)
-        return self.content.open("rb")
 
 
 def software() -> dict[str, str]:
