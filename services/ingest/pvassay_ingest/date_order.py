@@ -24,6 +24,8 @@ _SETTING = '`date_order` to "dmy" or "mdy" (under `log` in the plant file, or wi
 class Ruling(NamedTuple):
     order: Order
     warnings: tuple[Notice, ...] = ()
+    matters: bool = True
+    """False where every date reads the same both ways, as 11/11/2015 does."""
 
 
 def stated_order(headings: Iterable[Heading]) -> Order | None:
@@ -61,7 +63,7 @@ def settle_order(
     alike = all(len({date.day(order) for order in usual}) == 1 for date in dates)
     steady = [order for order in fitting if daily and _is_continuous(dates, order)]
     if alike and steady != ["ymd"]:
-        return Ruling(usual[0])
+        return Ruling(usual[0], matters=len(usual) == 1)
     example = min(date.text for date in dates if len({date.day(x) for x in fitting}) > 1 or alike)
     if steady and len([order for order in steady if order != "ymd"]) < 2:
         return _guess(steady[0], name, example, "which makes the log continuous")

@@ -26,11 +26,11 @@ class Evidence:
     """By the mark in it, a cell such as 1,234."""
 
     def add(self, cells: Iterable[str]) -> None:
-        for cell in cells:
-            if ("." in cell or "," in cell) and kind_of(cell) is Kind.NUMBER:
-                self._add(cell)
+        for cell, count in Counter(cells).items():
+            if ("." in cell or "," in cell) and kind_of(cell.strip()) is Kind.NUMBER:
+                self._add(cell.strip(), count)
 
-    def _add(self, cell: str) -> None:
+    def _add(self, cell: str, count: int) -> None:
         found = _DIGITS.search(re.sub(r"(?<=\d)[\s'’](?=\d)", "", cell))
         digits = found[0] if found else ""
         last: DecimalMark = "." if digits.rfind(".") > digits.rfind(",") else ","
@@ -38,7 +38,7 @@ class Evidence:
             self.either_way.setdefault(last, cell)
         elif digits.count(last) == 1 or _GROUPED.fullmatch(digits):
             mark = last if digits.count(last) == 1 else other_mark(last)
-            self.proofs[mark] += 1
+            self.proofs[mark] += count
             self.examples.setdefault(mark, cell)
 
 
@@ -51,7 +51,7 @@ class Decimals:
         self.is_final = declared is not None
         self._evidence = [Evidence() for _ in sheet.headings]
         for column, evidence in enumerate(self._evidence):
-            evidence.add(set(sheet.sampled(column)))
+            evidence.add(sheet.sampled(column))
         self._file_mark = self._unanimous()
 
     def survey(self) -> None:
@@ -61,7 +61,7 @@ class Decimals:
         for batch in self._sheet.batches(columns, Faults()):
             for column, cells in batch.cells.items():
                 if cells.type == "string":
-                    self._evidence[column].add(filter(None, cells.unique().to_pylist()))
+                    self._evidence[column].add(filter(None, cells.to_pylist()))
         self._file_mark = self._unanimous()
         self.is_final = True
 

@@ -1,4 +1,4 @@
-"""Drafting a plant file from logs: which of the guessed channels to use, and how they are logged."""
+"""Drafting a plant file: which of the guessed channels to use, and how they are logged."""
 
 import re
 from collections import defaultdict
@@ -21,6 +21,8 @@ from pvassay_shared.schemas.inspection import DecimalMark, Draft, DraftChannel
 from pvassay_shared.schemas.plant import DateOrder, LogSettings, Technology
 from pvassay_shared.units import Dimension
 
+_NEARLY_ALL = 0.9  # a total is preferred to its parts, unless they add up to clearly more
+
 
 def draft_plant(
     origins: Sequence[Readable],
@@ -28,18 +30,19 @@ def draft_plant(
     decimal: DecimalMark | None = None,
     progress: Progress = lambda share: None,
 ) -> Draft:
-    logs = Logs(origins, LogSettings(date_order=date_order))
+    logs = Logs(origins, LogSettings(date_order=date_order, decimal=decimal))
     read: list[Contents] = []
     for origin in origins:
-        report = lambda share: progress((len(read) + share) / len(origins))  # noqa: E731
-        read.append(read_contents(origin, logs, decimal, report))
+        read.append(read_contents(origin, logs, lambda x: progress((len(read) + x) / len(origins))))
         if not read[-1].stamps:
             raise InputError(
                 f"{read[-1].name}: no rows with dates and times, such as 2024-06-30 14:00, so "
                 "it is not a log. `pvassay inspect` shows how it was read."
             )
     profiles = _merged(profile for log in read for profile in log.profiles.values())
-    guessed = [(profile, guess_channel(profile)) for profile in profiles]
+    stated = [guess for x in profiles if x.heading.unit and (guess := guess_channel(x))]
+    clue_w = _peak_power_w([guess for guess in stated if guess.confidence])
+    guessed = [(profile, guess_channel(profile, clue_w)) for profile in profiles]
     guesses = [guess for _, guess in guessed if guess]
     technology = _technology(guesses)
     chosen = _choose(guesses, technology)
@@ -97,7 +100,7 @@ def _merit(family: Sequence[Guess]) -> tuple[float, ...]:
     moves = any(guess.profile.high > guess.profile.low for guess in family)
     is_power = first.unit.dimension is Dimension.POWER
     size = sum(map(_peak, family)) if first.quantity.is_electrical else 0
-    return moves, first.confidence, is_power, size
+    return moves, first.confidence, is_power, size * (1 if len(family) == 1 else _NEARLY_ALL)
 
 
 def _peak(guess: Guess) -> float:

@@ -17,7 +17,8 @@ _DIMENSIONS = {
     Dimension.SPEED: r"wind|\bws\b|\bv vien|viento|\bvent",
     Dimension.ANGLE: r"track.*(angle|error)",
     Dimension.ENERGY: r"energ|yield|ertrag|\be (total|day)|counter",
-    Dimension.POWER: r"power|poten[cz]|leistung|puissance|\b([pw] ?[ad]c|p ?mpp?|p|net|gross)\b",
+    Dimension.POWER: r"power|poten[cz]|leistung|puissance|\b([pw] ?[ad]c|p ?mpp?|p|net|gross|aux)\b"
+    r"|parasit",
 }
 _DIRECT = r"\b(dni|bn|beam|direct[ao]?)\b|pyrhel"
 _IN_PLANE = r"\b(g?poa|gti|g ?tilt)|plane|tilted|inclin|ref ?cell"
@@ -58,7 +59,8 @@ def words_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+", re.sub("[\u0300-\u036f]", "", plain)))
 
 
-def guess_channel(profile: Profile) -> Guess | None:
+def guess_channel(profile: Profile, output_w: float | None = None) -> Guess | None:
+    """`output_w` is what other columns show the plant to deliver, which is a clue to a unit."""
     stated = profile.heading.unit
     words, unit = words_of(profile.heading.name), parse_unit(stated or "")
     if not profile.count or re.search(_NO_READING, words) or (stated and not unit):
@@ -71,8 +73,9 @@ def guess_channel(profile: Profile) -> Guess | None:
     quantity, confidence, why = found
     low, high = profile.usual_range
     if unit is None:
-        unit = _likely_unit(dimension, high)
-        why += f" The file states no unit; {unit} would suit values up to {high:.4g}."
+        clue_w = None if quantity.flow is Flow.PARASITIC else output_w
+        unit = _likely_unit(dimension, max(high, -low), clue_w)
+        why += f" The file states no unit; {unit} would suit values up to {high:,.6g}."
     counter = dimension is Dimension.ENERGY and 5 * profile.falls <= profile.rises
     if dimension is Dimension.ENERGY:
         why += " It keeps rising, as a meter does." if counter else " It is energy per interval."
@@ -136,11 +139,14 @@ def _electrical(words: str) -> tuple[Quantity, Confidence, str]:
     return Quantity.of(flow, side), Confidence.CLEAR, why
 
 
-def _likely_unit(dimension: Dimension, high: float) -> Unit:
+def _likely_unit(dimension: Dimension, high: float, output_w: float | None) -> Unit:
     if dimension is Dimension.IRRADIANCE:
         return Unit.KW_M2 if 0.2 < high < 2 else Unit.W_M2
     if dimension is Dimension.TEMPERATURE:
         return Unit.KELVIN if high > 200 else Unit.DEG_F if high > 90 else Unit.DEG_C
+    if dimension is Dimension.POWER and output_w:
+        fitting = (unit for unit in (Unit.MW, Unit.KW) if high * unit.factor < 2 * output_w)
+        return next(fitting, Unit.W)
     if dimension is Dimension.POWER:
         return Unit.W if high > 100 else Unit.KW
     return {Dimension.ENERGY: Unit.KWH, Dimension.SPEED: Unit.M_S}.get(dimension, Unit.DEG)

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from pvassay_ingest.cells import Kind, kind_of
 from pvassay_shared.headings import Heading, read_unit, split_unit
@@ -44,6 +44,14 @@ class _Body:
             return Kind.STAMP in _kinds(row, self.stamps) and len(row) > 1
         kinds = _kinds(row, self.numbers)
         return kinds.count(Kind.NUMBER) > kinds.count(Kind.TEXT)
+
+    def is_reading(self, row: Row) -> bool:
+        """Tell a lone row of data from one of the site's details, above the real table."""
+        return bool(self.stamps) and Kind.TEXT not in _kinds(row, self.numbers)
+
+    def words(self, row: Row) -> int:
+        others = [column for column in range(self.width) if column not in self.stamps]
+        return _kinds(row, others).count(Kind.TEXT)
 
     def is_units(self, row: Row) -> bool:
         cells = [cell for column, cell in enumerate(row) if column not in self.stamps]
@@ -124,20 +132,15 @@ def _header_block(rows: Sequence[Row], body: _Body) -> list[int]:
         (is_data, list(run))
         for is_data, run in groupby(filled, key=lambda index: body.is_data(rows[index]))
     ]
-    blocks = [
-        (run, len(runs[at + 1][1])) for at, (is_data, run) in enumerate(runs[:-1]) if not is_data
-    ]
+    blocks = [(run, data) for (is_data, run), (_, data) in pairwise(runs) if not is_data]
+    if runs[0][0] and (len(runs[0][1]) > 2 or not blocks):
+        return []
     if not blocks:
-        return [] if runs[0][0] else runs[0][1]
-    widths = [max(body.fullness(rows[index]) for index in run) for run, _ in blocks]
+        return runs[0][1]
+    widths = [max(body.words(rows[index]) for index in run) for run, _ in blocks]
     wide = [block for block, width in zip(blocks, widths, strict=True) if 2 * width >= max(widths)]
-    # One row of values under a row of names may be the site's details, above the real table.
-    chosen = next((run for run, data in wide if data > 1), wide[-1][0])
-    first = wide[0][0]
-    if body.stamps and rows[first[-1]] == rows[chosen[-1]]:
-        chosen = first
-    headless = runs[0][0] and len(runs[0][1]) > 2
-    return [] if headless else chosen
+    real = (run for run, data in wide if len(data) > 1 or body.is_reading(rows[data[0]]))
+    return next(real, wide[-1][0])
 
 
 def _merit(row: Row, index: int, body: _Body) -> tuple[int, ...]:

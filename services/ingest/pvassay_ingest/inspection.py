@@ -13,7 +13,13 @@ from pvassay_ingest.numbers import NumberReader, surveying
 from pvassay_ingest.opening import Book, Readable, open_book
 from pvassay_ingest.profiles import Profile
 from pvassay_ingest.sheet import Batch, Faults, Sheet
-from pvassay_ingest.stamped import blank_rows, filtered, number_shortcut, stamped_batches
+from pvassay_ingest.stamped import (
+    blank_rows,
+    filtered,
+    number_shortcut,
+    stamped_batches,
+    without_totals,
+)
 from pvassay_ingest.stamps import Stamps
 from pvassay_ingest.strays import check_span, find_strays, stray_warnings
 from pvassay_ingest.tally import abridged
@@ -45,8 +51,8 @@ def inspect(
     decimal: DecimalMark | None = None,
     progress: Progress = lambda share: None,
 ) -> Inspection:
-    logs = Logs([origin], LogSettings(date_order=date_order))
-    contents = read_contents(origin, logs, decimal, progress)
+    logs = Logs([origin], LogSettings(date_order=date_order, decimal=decimal))
+    contents = read_contents(origin, logs, progress)
     first, last, interval_s = _timing(contents)
     return Inspection(
         file=contents.name,
@@ -61,18 +67,14 @@ def inspect(
     )
 
 
-def read_contents(
-    origin: Readable, logs: Logs, decimal: DecimalMark | None, progress: Progress
-) -> Contents:
+def read_contents(origin: Readable, logs: Logs, progress: Progress) -> Contents:
     with open_book(origin) as book:
-        return _Inspector(book, logs, decimal, progress).read()
+        return _Inspector(book, logs, progress).read()
 
 
 class _Inspector:
-    def __init__(
-        self, book: Book, logs: Logs, decimal: DecimalMark | None, progress: Progress
-    ) -> None:
-        self._book, self._logs, self._decimal, self._progress = book, logs, decimal, progress
+    def __init__(self, book: Book, logs: Logs, progress: Progress) -> None:
+        self._book, self._settings, self._progress = book, logs.settings, progress
         self._dating = Dating(book, logs)
         self._contents = Contents(book.name)
 
@@ -83,7 +85,8 @@ class _Inspector:
         return self._contents
 
     def _read_sheet(self, sheet: Sheet) -> None:
-        time, decimals = time_columns_of(sheet, self._logs.settings), Decimals(sheet, self._decimal)
+        time = time_columns_of(sheet, self._settings)
+        decimals = Decimals(sheet, self._settings.decimal)
         timed = list(time.columns.values()) if time else []
         columns = [column for column in range(len(sheet.headings)) if column not in timed]
         surveying(decimals, lambda: self._read_columns(sheet, time, columns, decimals))
@@ -91,7 +94,7 @@ class _Inspector:
         found = {
             "decimal": decimals.shared_mark(columns) if sheet.format.separator else None,
             "time_columns": tuple(sheet.names[column] for column in timed),
-            "date_order": ruling and ruling.order,
+            "date_order": ruling.order if ruling and ruling.matters else None,
         }
         self._contents.tables.append(sheet.name)
         self._contents.formats.append(sheet.format.model_copy(update=found))

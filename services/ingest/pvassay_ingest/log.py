@@ -92,7 +92,7 @@ class LogReader:
         time = time_columns_of(sheet, settings)
         if time is None:
             raise no_time(sheet, settings)
-        decimals = Decimals(sheet, None)
+        decimals = Decimals(sheet, settings.decimal)
         surveying(decimals, lambda: self._read_sheet(sheet, time, matches, decimals, progress))
 
     def _read_sheet(

@@ -38,7 +38,7 @@ def open_text(source: Source, name: str, container: str, *, by_hand: bool) -> Te
     check_width(name, max(len(trimmed(row)) for row in rows))
     if not any(map(any, rows)):
         raise _empty(name)
-    header = find_header(rows)
+    header = find_header([() if _is_junk(row) else row for row in rows])
     names = trimmed(rows[header.names]) if header.names is not None else ()
     data = [row for row in rows[header.stop :] if any(row)]
     width = _usual_width(data, len(names), by_hand=by_hand)
@@ -88,6 +88,10 @@ def _first_lines(source: Source, encoding: str, name: str) -> list[str]:
             f"{name}: not a table that can be read. Export it as CSV, xlsx, xls, ods or Parquet."
         )
     return lines
+
+
+def _is_junk(row: Row) -> bool:
+    return any(JUNK.search(cell.replace("\ufffd", "")) for cell in row) and not _has_value(row)
 
 
 def _empty(name: str) -> NoTableError:

@@ -140,7 +140,8 @@ def _spelled(sheet: Sheet, column: int) -> tuple[Role, bool] | None:
         for cell in cells
         if (numbers_too or kind_of(cell) is Kind.STAMP) and (stamp := parse_stamp(cell))
     ]
-    if not stamps or 2 * len(stamps) < len(cells):
+    others = [x for x in cells if kind_of(x) is Kind.NUMBER or not x[0].isdigit()]
+    if not stamps or sum(not parse_stamp(cell) for cell in others) > len(stamps):
         return None
     if 2 * sum(stamp.day is None for stamp in stamps) > len(stamps):
         return Role.CLOCK, True
