@@ -1,0 +1,42 @@
+"""Equivalent cell temperature."""
+
+from typing import Annotated
+
+from fastapi import File, UploadFile
+
+from pvassay_gateway import assays
+from pvassay_gateway.routing import CallerDep, StoreDep, api_router
+from pvassay_shared.schemas.ect import CalibrationOptions, EctOptions
+from pvassay_shared.schemas.job_status import JobStatus
+
+router = api_router("Cell temperature", prefix="/v1/ect")
+
+
+class CalibrationForm(CalibrationOptions):
+    readings: UploadFile
+    """A table of irradiance, temperature and open-circuit voltage."""
+
+
+class EctForm(EctOptions):
+    device: UploadFile
+    """A device file, or a calibration's result as JSON."""
+    readings: UploadFile
+    """A table of open-circuit voltage and irradiance."""
+
+
+@router.post("/calibrations", status_code=202)
+def calibrate_device(
+    store: StoreDep, caller: CallerDep, form: Annotated[CalibrationForm, File()]
+) -> JobStatus:
+    """Find a device's parameters for IEC 60904-5. The job's result is the device."""
+    options = CalibrationOptions(**form.model_dump(exclude={"readings"}))
+    return assays.calibrate_ect(store, caller, form.readings, options)
+
+
+@router.post("/evaluations", status_code=202)
+def evaluate_voltages(
+    store: StoreDep, caller: CallerDep, form: Annotated[EctForm, File()]
+) -> JobStatus:
+    """Work out the equivalent cell temperature of each reading."""
+    options = EctOptions(**form.model_dump(exclude={"device", "readings"}))
+    return assays.evaluate_ect(store, caller, form.device, form.readings, options)

@@ -1,0 +1,25 @@
+"""Selecting solar home systems."""
+
+from typing import Annotated
+
+from fastapi import File, UploadFile
+
+from pvassay_gateway import assays
+from pvassay_gateway.routing import CallerDep, StoreDep, api_router
+from pvassay_shared.schemas.job_status import JobStatus
+
+router = api_router("Solar home systems", prefix="/v1/pvies")
+
+
+@router.post("/evaluations", status_code=202)
+def score_campaign(
+    store: StoreDep,
+    caller: CallerDep,
+    campaign: Annotated[UploadFile, File(description="The campaign file, as TOML or JSON.")],
+    sheets: Annotated[
+        list[UploadFile],
+        File(description="The filled-in workbook, or the days, records and inspections."),
+    ],
+) -> JobStatus:
+    """Judge and rank models of solar home system, by IEC TS 62257-9-6."""
+    return assays.score_pvies(store, caller, campaign, sheets)
