@@ -1,6 +1,6 @@
 """Reading the TOML files that people write, however their editor saved them."""
 
-import codecs
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,12 +8,14 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from pvassay_shared.decoding import decode
 from pvassay_shared.errors import InputError
 from pvassay_shared.limits import limits
 
 M = TypeVar("M", bound=BaseModel)
 
 _PROBLEMS_SHOWN = 5
+_UNION_BRANCH = re.compile(r"\[|^constrained-|^float$")  # pydantic's word for it, not the user's
 
 
 def load_document(path: Path, model: type[M]) -> M:
@@ -34,7 +36,7 @@ def parse_document(content: bytes, model: type[M], name: str) -> M:
             "file, or raise PVASSAY_MAX_DOCUMENT_BYTES."
         )
     try:
-        data = tomllib.loads(_decode(content).replace("\r\n", "\n").replace("\r", "\n"))
+        data = tomllib.loads(decode(content).replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{name}: not valid TOML: {error}. Text needs straight quotes, and numbers a "
@@ -48,27 +50,19 @@ def validate(data: object, model: type[M], name: str) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = [_describe(problem) for problem in error.errors()[:_PROBLEMS_SHOWN]]
+        problems = [*dict.fromkeys(map(_describe, error.errors()))][:_PROBLEMS_SHOWN]
         raise InputError("\n".join(f"{name}: {problem}" for problem in problems)) from None
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    if b"\x00" in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def _describe(problem: Mapping[str, Any]) -> str:
     # People count a list's entries from 1.
-    parts = (f" #{part + 1}" if isinstance(part, int) else f".{part}" for part in problem["loc"])
+    keys = (key for key in problem["loc"] if not _UNION_BRANCH.search(str(key)))
+    parts = (f" #{key + 1}" if isinstance(key, int) else f".{key}" for key in keys)
     place = "".join(parts).lstrip(".")
     if problem["type"] == "missing":
         return f"`{place}` is missing. Add it."
+    if isinstance(problem["input"], str) and not problem["input"]:
+        return f"`{place}` is blank. Fill it in."
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] != "value_error" and isinstance(problem["input"], str | int | float):
         message += f", not {problem['input']!r:.80}"

@@ -100,7 +100,7 @@ class Table:
             raise InputError(column.time_doubt)
         if strict:
             self._refuse(column, np.isnan(column.clock_ms), "a date such as 2024-06-30 14:00")
-        return list(map(_moment, column.clock_ms.tolist(), column.offset_ms.tolist()))
+        return list(map(to_moment, column.clock_ms.tolist(), column.offset_ms.tolist()))
 
     def to_parquet(self) -> bytes:
         import pyarrow.parquet as pq
@@ -155,7 +155,8 @@ class Table:
             )
 
 
-def _moment(clock_ms: float, offset_ms: float) -> datetime | None:
+def to_moment(clock_ms: float, offset_ms: float) -> datetime | None:
+    """Show a stamp as its file does: with an offset only if it states one."""
     if np.isnan(clock_ms):
         return None
     zone = None if np.isnan(offset_ms) else timezone(timedelta(milliseconds=offset_ms))
