@@ -1,6 +1,7 @@
 """The settings of the gateway and the workers. Each is a variable, `PVASSAY_<NAME>`."""
 
 from typing import Any, Literal
+from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -47,6 +48,12 @@ class Settings(BaseSettings):
     def _known_scheme(cls, url: SecretStr, about: ValidationInfo) -> SecretStr:
         if not url.get_secret_value().startswith(_SCHEMES[str(about.field_name)]):
             raise ValueError("not a kind of address that pvassay knows")
+        try:
+            _ = urlsplit(url.get_secret_value()).port
+        except ValueError:  # whose own message would quote a part of the password
+            raise ValueError(
+                "its host and port cannot be read. Percent-encode any /, ? or # in its password"
+            ) from None
         return url
 
     @field_validator("log_level", mode="before")

@@ -2,11 +2,12 @@
 
 from contextlib import closing
 from functools import cache
+from math import isclose
 
 import pytest
 
 from pvassay import evaluate
-from pvassay.simulator import DUAL_AXIS, simulate
+from pvassay.simulator import DUAL_AXIS, Logger, simulate
 from pvassay_ingest.source import Source
 from pvassay_performance_ratio.rollup import roll_up
 from pvassay_shared.store import Store, jobs, logs, periods, plants
@@ -16,8 +17,8 @@ DAY = 1440  # rows
 
 
 @cache
-def simulated(first, days, **options):
-    return simulate(DUAL_AXIS, first=first, days=days, **options)
+def simulated(first, days, *damage, **logger):
+    return simulate(DUAL_AXIS, first=first, days=days, damage=damage, logger=Logger(**logger))
 
 
 def open_store(request, tmp_path, **changes):
@@ -63,5 +64,25 @@ def direct_evaluation(plant, contents, logbook=None, **options):
 
 
 def assert_same(got, expected):
-    """Compare two results to the last bit, as dictionaries so that a difference can be read."""
-    assert got.model_dump(mode="json") == expected.model_dump(mode="json")
+    """Compare two results and name the first places where they differ.
+
+    A sum that was taken over another run of days may be rounded differently, and no more.
+    """
+    got, expected = (dict(_leaves(x.model_dump(mode="json"))) for x in (got, expected))
+    pairs = {
+        path: (got.get(path, "absent"), expected.get(path, "absent")) for path in got | expected
+    }
+    differing = [f"{path}: {a} is not {b}" for path, (a, b) in pairs.items() if not _agree(a, b)]
+    assert not differing, "\n".join(differing[:8])
+
+
+def _agree(a, b):
+    return isclose(a, b, rel_tol=1e-12) if isinstance(a, float) and isinstance(b, float) else a == b
+
+
+def _leaves(value, path=""):
+    if value and isinstance(value, dict | list):
+        for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(part, f"{path}/{key}")
+    else:
+        yield path, value

@@ -1,10 +1,13 @@
 """Ingest's stages: a plant's logs become segments, and any other file becomes tables."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
+from pvassay_ingest.draft_toml import to_toml
+from pvassay_ingest.drafting import draft_plant
+from pvassay_ingest.inspection import inspect
 from pvassay_ingest.source import Source
 from pvassay_ingest.spool import read_logs
 from pvassay_ingest.tables import read_tables
@@ -14,6 +17,7 @@ from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.job import TABLE_ROLE, Job, Service, StoredFile
 from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.schemas.preview import Preview, PreviewRequest
 from pvassay_shared.store import Store, jobs, logs, revisions, segments, series, superseded
 from pvassay_shared.store.logs import Log
 from pvassay_shared.store.segments import Segment
@@ -66,6 +70,18 @@ def read_files(job: Job, store: Store) -> None:
         with _source(store, file) as source:
             tables.append(read_tables(source))
     store.write_tables(job, tables)
+
+
+@stage(Service.INGEST)
+def preview_files(job: Job, store: Store) -> None:
+    request = job.request_as(PreviewRequest)
+    with ExitStack() as opened:
+        sources = [opened.enter_context(_source(store, file)) for file in job.files]
+        inspections = [inspect(source, request.date_order, request.decimal) for source in sources]
+        draft = draft_plant(sources, request.date_order, request.decimal)
+    store.write_result(
+        job, Preview(inspections=inspections, draft=draft, plant_toml=to_toml(draft))
+    )
 
 
 def _reread(store: Store, revision: revisions.Revision, log: Log) -> bool:

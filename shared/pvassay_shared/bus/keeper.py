@@ -96,7 +96,7 @@ def _logging_faults(chore: str) -> Iterator[None]:
     try:
         yield
     except UnavailableError as error:
-        log.warning(f"{chore} postponed", cause=str(error.__cause__))
+        log.warning(f"{chore} postponed", cause=error.detail)
         time.sleep(_AFTER_A_FAULT_S)
     except Exception:
         log.exception(f"{chore} failed")

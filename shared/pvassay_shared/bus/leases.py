@@ -88,9 +88,9 @@ class Lease:
         elif self._change(tx, UNCLAIMED_S, state=JobState.QUEUED, task=task, attempts=0):
             tx.outbox.append((task, self.job.id))
 
-    def back_off(self, **counts: int) -> None:
+    def back_off(self, longest_s: float = LONGEST_BACKOFF_S, **counts: int) -> None:
         """Let the sweep send the stage again, after a wait that doubles with each attempt."""
-        wait_s = min(0.5 * 2 ** min(self.attempts - 1, 10), LONGEST_BACKOFF_S)
+        wait_s = min(0.5 * 2 ** min(self.attempts - 1, 10), longest_s)
         with self.store.transaction() as tx:
             self._change(tx, wait_s, state=JobState.QUEUED, **counts)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import structlog
 from sqlalchemy import select
-from sqlalchemy.exc import DatabaseError
 
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.store import Store, UnavailableError
@@ -31,7 +30,7 @@ def check_parts(store: Store, broker: Broker) -> dict[str, bool]:
 def _passes(part: str, check: Callable[[], None]) -> bool:
     try:
         check()
-    except (UnavailableError, DatabaseError) as error:
-        log.warning("not ready", part=part, cause=str(error.__cause__ or error))
+    except UnavailableError as error:
+        log.warning("not ready", part=part, cause=error.detail)
         return False
     return True

@@ -19,6 +19,7 @@ Stage: TypeAlias = Callable[[Job, Store], None]
 
 STAGES: dict[str, Stage] = {}
 _RENEWALS_PER_LEASE = 4
+_LONGEST_WAIT_S = 2  # someone is waiting for the report, and to look costs little
 
 log = structlog.get_logger()
 
@@ -55,7 +56,7 @@ def run_stage(store: Store, task: str, job_id: str, token: str) -> None:
             if lease := Lease.claim(store, task, job_id, token):
                 _run(lease, STAGES[task])
         except UnavailableError as error:
-            log.warning("stage left for the sweep", cause=str(error.__cause__))
+            log.warning("stage left for the sweep", cause=error.detail)
 
 
 def _run(lease: Lease, work: Stage) -> None:
@@ -63,8 +64,11 @@ def _run(lease: Lease, work: Stage) -> None:
     try:
         with _renewing(lease):
             work(lease.job, lease.store)
-    except (UnavailableError, NotYetError) as error:
-        log.warning("stage postponed", attempt=lease.attempts, cause=str(error.__cause__ or error))
+    except NotYetError as error:
+        log.info("stage waits", cause=str(error))
+        lease.back_off(longest_s=_LONGEST_WAIT_S)
+    except UnavailableError as error:
+        log.warning("stage postponed", attempt=lease.attempts, cause=error.detail)
         lease.back_off()
     except PvassayError as error:
         log.info("job refused", cause=str(error))

@@ -7,7 +7,6 @@ from typing import TypeAlias, TypeVar
 from pydantic import BaseModel
 
 from pvassay_shared.schemas.base import Model
-from pvassay_shared.schemas.plant import DateOrder
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -102,7 +101,3 @@ class Job(Model):
 
     def files_for(self, role: str) -> list[StoredFile]:
         return [file for file in self.files if file.role == role]
-
-
-class PreviewRequest(Model):
-    date_order: DateOrder | None = None

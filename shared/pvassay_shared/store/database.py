@@ -19,7 +19,6 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-from pvassay_shared.errors import InputError
 from pvassay_shared.store.errors import UnavailableError
 
 _PATIENCE_S = 3
@@ -33,17 +32,14 @@ _POSTGRES_OPTIONS = {
     "keepalives_interval": "1",
     "keepalives_count": "3",
 }
-_READ_ONLY = "25006"  # PostgreSQL's code for a write to a standby, as after a failover
+# A standby, a missing grant, a database that awaits `pvassay migrate`, or a damaged file.
+_NOT_THE_STATEMENTS_FAULT = ("25006", "42501", "42P01", "42703", "SQLITE_NOTADB", "SQLITE_CORRUPT")
+_UNAVAILABLE = "The database is not available. Try again shortly."
 
 
 def open_engine(address: str) -> Engine:
     """Make a pool of connections. Its statements commit one by one, outside `transaction`."""
-    try:
-        url = make_url(address)
-    except (exc.ArgumentError, ValueError):
-        raise InputError(
-            "PVASSAY_DATABASE_URL cannot be read. Percent-encode any @, / or : in its password."
-        ) from None
+    url = make_url(address)
     options: dict[str, Any] = {
         "isolation_level": "AUTOCOMMIT",
         "hide_parameters": True,
@@ -73,12 +69,15 @@ def connection(engine: Engine) -> Iterator[Connection]:
         with engine.connect() as db:
             yield db
     except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
-        raise UnavailableError("The database is not available. Try again shortly.") from error
+        raise UnavailableError(_UNAVAILABLE) from error
     except exc.DBAPIError as error:
-        if getattr(error.orig, "sqlstate", None) != _READ_ONLY:
+        code = getattr(error.orig, "sqlstate", None) or getattr(
+            error.orig, "sqlite_errorname", None
+        )
+        if code not in _NOT_THE_STATEMENTS_FAULT:
             raise
-        engine.dispose()
-        raise UnavailableError("The database is read-only for now. Try again shortly.") from error
+        engine.dispose()  # after a failover, a new connection finds the new primary
+        raise UnavailableError(_UNAVAILABLE) from error
 
 
 @contextmanager

@@ -39,7 +39,11 @@ class Objects:
                 self._folder = Path(unquote(url.removeprefix("file://")))
                 self._store = LocalStore(self._folder, mkdir=True)
             else:
-                self._store = S3Store.from_url(url, client_options=_WAITS, retry_config=_RETRIES)
+                # Given any client options, obstore no longer reads this one itself.
+                plain = os.environ.get("AWS_ALLOW_HTTP", "").lower() in ("1", "true", "yes")
+                self._store = S3Store.from_url(
+                    url, client_options={**_WAITS, "allow_http": plain}, retry_config=_RETRIES
+                )
 
     def put(self, key: str, content: bytes | IO[bytes] | Path) -> None:
         """Write an object whole or not at all. It is durable when this returns."""

@@ -232,6 +232,15 @@ keys = Table(
     Index("keys_by_digest", "digest", unique=True),
 )
 
+# The console's sign-ins, by the digest of their cookie.
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("digest", Id, primary_key=True),
+    Column("key_id", Id, ForeignKey("keys.id"), nullable=False),
+    Column("expires_at", Moment, nullable=False),
+)
+
 audit = Table(
     "audit",
     metadata,

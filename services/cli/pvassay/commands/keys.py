@@ -25,7 +25,7 @@ def create(
 ) -> None:
     """Make a key, and print it. It cannot be shown again."""
     from pvassay import terminal
-    from pvassay.commands.migrate import _store as open_store
+    from pvassay.database import open_store
     from pvassay_gateway import keys
     from pvassay_gateway.permissions import COMMAND_LINE
     from pvassay_shared.documents import validate
@@ -45,7 +45,7 @@ def create(
 def list_keys(as_json: AsJson = False) -> None:
     """List the keys, without their secrets."""
     from pvassay import terminal
-    from pvassay.commands.migrate import _store as open_store
+    from pvassay.database import open_store
     from pvassay.summaries.keys import print_keys
     from pvassay_gateway import keys
     from pvassay_gateway.paging import EVERYTHING
@@ -64,7 +64,7 @@ def revoke(
     key_id: Annotated[str, typer.Argument(metavar="ID", help="As `pvassay keys list` shows it.")],
 ) -> None:
     """Revoke a key, at once and for good."""
-    from pvassay.commands.migrate import _store as open_store
+    from pvassay.database import open_store
     from pvassay.terminal import printable
     from pvassay_gateway import keys
     from pvassay_gateway.permissions import COMMAND_LINE

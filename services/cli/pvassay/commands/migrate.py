@@ -1,13 +1,8 @@
 """`pvassay migrate` and `pvassay rebuild`: the upkeep of a service's database."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from pvassay_shared.store import Store
 
 app = typer.Typer()
 
@@ -21,11 +16,12 @@ def migrate(
     """Create the database's tables, or bring them up to date."""
     import time
 
+    from pvassay.database import open_store
     from pvassay_shared.store import UnavailableError
     from pvassay_shared.store.migrate import migrate as upgrade
 
     deadline = time.monotonic() + wait
-    with _store() as store:
+    with open_store() as store:
         while True:
             try:
                 upgrade(store)
@@ -44,12 +40,13 @@ def rebuild(
     ] = None,
 ) -> None:
     """Have the workers work out plants' figures again from their raw files."""
+    from pvassay.database import open_store
     from pvassay.terminal import printable
     from pvassay_shared.errors import InputError
     from pvassay_shared.store import plants
     from pvassay_shared.suggestions import suggestion
 
-    with _store() as store:
+    with open_store() as store:
         with store.connect() as db:
             known = plants.ids(db)
         for name in sorted(set(plant_ids or ()) - set(known)):
@@ -58,27 +55,3 @@ def rebuild(
             with store.transaction() as tx:
                 job = plants.rebuild(tx, plant_id)
             print(printable(f"{plant_id}: job {job.id}" if job else f"{plant_id}: no logs"))
-
-
-@contextmanager
-def _store() -> Iterator["Store"]:
-    """Open the store, and tell an operator what the driver said where a client is not told."""
-    from sqlalchemy.exc import DatabaseError
-
-    from pvassay_shared.errors import InputError
-    from pvassay_shared.logging import secret_hider
-    from pvassay_shared.settings import load_settings
-    from pvassay_shared.store import Store, UnavailableError
-
-    # These commands touch the database alone, so they do without the other addresses.
-    settings = load_settings(broker_url="redis://unused", storage_url="s3://unused")
-    try:
-        with closing(Store(settings)) as store:
-            yield store
-    except (UnavailableError, DatabaseError) as error:
-        cause = getattr(error.__cause__, "orig", None) or error.__cause__
-        said = secret_hider(settings)(str(cause)).splitlines()[0]
-        raise InputError(
-            f"The database cannot be used: {said}. Check PVASSAY_DATABASE_URL, and that its "
-            "server is running."
-        ) from None

@@ -93,11 +93,22 @@ def _worker_command() -> list[str]:
 
 def _prepare_database(settings: Settings, *, alone: bool) -> None:
     from pvassay_shared.bus.sweep import hurry
-    from pvassay_shared.store import Store
+    from pvassay_shared.logging import secret_hider
+    from pvassay_shared.store import Store, UnavailableError
     from pvassay_shared.store.migrate import migrate
 
     with closing(Store(settings)) as store:
-        migrate(store)
+        try:
+            migrate(store)
+        except UnavailableError as error:
+            raise PvassayError(
+                f"The database cannot be used: {secret_hider(settings)(error.detail)}. "
+                + (
+                    "Check the disk, or restore a backup."
+                    if alone
+                    else "Check PVASSAY_DATABASE_URL."
+                )
+            ) from None
         if alone:
             hurry(store)
 
@@ -107,18 +118,9 @@ def _serving(
     settings: Settings, listener: socket, stack: Stack, children: Children
 ) -> Iterator[None]:
     """Run the gateway in a thread, and watch over it and the children in another."""
-    import uvicorn
+    from pvassay_gateway.server import http_server
 
-    from pvassay_gateway.app import create_app
-
-    config = uvicorn.Config(
-        create_app(settings),
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        timeout_graceful_shutdown=_PATIENCE_S,
-    )
-    server = uvicorn.Server(config)
+    server = http_server(settings, _PATIENCE_S)
     gateway = threading.Thread(target=server.run, args=([listener],), daemon=True)
 
     def watch() -> None:

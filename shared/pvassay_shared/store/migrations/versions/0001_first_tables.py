@@ -206,3 +206,11 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("key", name="pk_segments"),
     )
     op.create_index("segments_by_time", "segments", ["plant_id", "first_ms"])
+    op.create_table(
+        "sessions",
+        sa.Column("digest", ID, nullable=False),
+        sa.Column("key_id", ID, nullable=False),
+        sa.Column("expires_at", MOMENT, nullable=False),
+        sa.ForeignKeyConstraint(["key_id"], ["keys.id"], name="fk_sessions_key_id"),
+        sa.PrimaryKeyConstraint("digest", name="pk_sessions"),
+    )

@@ -1,0 +1,394 @@
+"""The ledger, built up change by change. One `evaluate` of the same files says what is right."""
+
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime
+from uuid import uuid4
+
+import pandas as pd
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from sqlalchemy import event as sql_event
+from sqlalchemy import select
+
+from pvassay.simulator import Damage, Fault, Metering
+from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.job import SNAPSHOT, JobKind, JobState
+from pvassay_shared.schemas.logbook import Event
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.schemas.report import Details, EnergySnapshot, ReportKind, ReportOrder
+from pvassay_shared.store import jobs, logbook, periods, plants, series, superseded, tables
+from tests.support.ledgers import (
+    DAY,
+    ON_POSTGRES,
+    assert_same,
+    direct_evaluation,
+    job_now,
+    open_store,
+    put_plant,
+    simulated,
+    stored_evaluation,
+    upload,
+    withdraw,
+)
+from tests.support.stack import drain, step, waiting
+
+FIRST = date(2024, 5, 29)  # six days from here cross a month's end
+OUTAGE = {
+    "start": datetime(2024, 5, 31, 10),
+    "end": datetime(2024, 6, 1, 12),
+    "kind": "grid-outage",
+}
+
+
+@pytest.fixture(params=["sqlite", ON_POSTGRES])
+def either_store(request, tmp_path):
+    yield from open_store(request, tmp_path, keep_superseded_s=0)
+
+
+@pytest.fixture(params=["sqlite"])
+def store(request, tmp_path):
+    yield from open_store(request, tmp_path, keep_superseded_s=0)
+
+
+@pytest.fixture
+def sim():
+    return simulated(FIRST, 6)
+
+
+def rows(sim, start, stop, gain=1.0):
+    part = sim.log.iloc[start:stop]
+    return sim.log_csv(part.assign(gross_ac=part.gross_ac * gain))
+
+
+def loaded(store, sim, *contents):
+    put_plant(store, sim.plant)
+    added = [upload(store, content) for content in contents]
+    drain(store)
+    return added
+
+
+def changed(plant, channel=None, **changes):
+    document = plant.model_dump() | changes
+    document["channels"] = [
+        known | channel if channel and known["id"] == "gross_ac" else known
+        for known in document["channels"]
+    ]
+    return Plant.model_validate(document)
+
+
+def misnamed(plant):
+    return changed(plant, channels=[{"column": "sensor", "quantity": "dni", "unit": "W/m2"}])
+
+
+def column(store, column):
+    with store.connect() as db:
+        return db.scalars(select(column).order_by(column)).all()
+
+
+def objects(store, kind):
+    folder = store.objects._folder
+    return sorted(str(path.relative_to(folder)) for path in folder.glob(f"{kind}/*/*"))
+
+
+def run_to(store, job, task):
+    """Run a job's stages up to, but not including, one."""
+    while (now := job_now(store, job).task) != task:
+        step(store, now, job.id)
+
+
+LOGGERS = [{}, {"interval_min": 5, "metering": Metering.COUNTER}]
+DAMAGE = (Damage(Fault.LOG_HOLES), Damage(Fault.SENSOR_STUCK))
+
+
+@st.composite
+def pieces(draw):
+    """A simulated log, and files that cover it: cut anywhere, overlapping, and in any order."""
+    sim = simulated(FIRST, 5, *DAMAGE, **draw(st.sampled_from(LOGGERS)))
+    size = len(sim.log)
+    cuts = sorted({0, size, *draw(st.lists(st.integers(1, size - 1), min_size=1, max_size=6))})
+    spans = [(a, b + draw(st.integers(0, 200))) for a, b in zip(cuts, cuts[1:], strict=False)]
+    frames = [sim.log.iloc[a:b] for a, b in spans]
+    if draw(st.booleans()):  # one piece comes as two loggers' files
+        both = frames.pop()
+        frames += [both.drop(columns="gross_ac"), both[["timestamp", "gross_ac"]]]
+    return sim, [sim.log_csv(frame) for frame in draw(st.permutations(frames))]
+
+
+@settings(max_examples=12, phases=[Phase.generate])
+@given(pieces(), st.randoms(use_true_random=False))
+def test_any_split_in_any_order_of_stages_gives_one_evaluation(store, case, random):
+    (sim, contents), plant_id = case, uuid4().hex
+    put_plant(store, sim.plant, plant_id)
+    coming = list(contents)
+    while (queued := waiting(store)) or coming:
+        if coming and (not queued or random.random() < 0.3):
+            upload(store, coming.pop(), plant_id)
+        else:
+            step(store, *random.choice(queued))
+    assert_same(stored_evaluation(store, plant_id), direct_evaluation(sim.plant, [sim.log_csv()]))
+
+
+@settings(max_examples=5, phases=[Phase.generate])
+@given(pieces())
+def test_uploads_that_race_one_another_give_one_evaluation(either_store, case):
+    (sim, contents), plant_id, store = case, uuid4().hex, either_store
+    put_plant(store, sim.plant, plant_id)
+
+    def send_and_work(content):
+        upload(store, content, plant_id)
+        drain(store)  # every thread goes for every job, as repeated messages would
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(send_and_work, [*contents, contents[0]]))
+    assert set(column(store, tables.jobs.c.state)) == {JobState.SUCCEEDED}
+    assert_same(stored_evaluation(store, plant_id), direct_evaluation(sim.plant, [sim.log_csv()]))
+
+
+def test_a_late_result_neither_overwrites_a_newer_one_nor_revives_a_withdrawn_day(
+    either_store, sim
+):
+    store = either_store
+    put_plant(store, sim.plant)
+    early = upload(store, rows(sim, 0, 2 * DAY))
+    run_to(store, early.job, "energy-integration.integrate_days")
+    later = upload(store, rows(sim, DAY, 2 * DAY, gain=0.9))
+    for job in (withdraw(store, early).job, later.job):
+        run_to(store, job, "performance-ratio.review_days")
+    drain(store)
+    expected = direct_evaluation(sim.plant, [rows(sim, DAY, 2 * DAY, gain=0.9)])
+    assert_same(stored_evaluation(store), expected)
+    assert column(store, tables.ledger.c.date) == [day.date for day in expected.days]
+
+
+def test_the_later_log_wins_with_the_commands_warning_until_it_is_withdrawn(store, sim):
+    contents = [sim.log_csv(), rows(sim, 2 * DAY + 700, 3 * DAY + 700, gain=0.9)]
+    put_plant(store, sim.plant)
+    added = [upload(store, content) for content in contents]
+    run_to(store, added[1].job, "performance-ratio.review_days")  # read first, yet still the later
+    drain(store)
+    expected = direct_evaluation(sim.plant, contents)
+    assert "logs-disagree" in [warning.code for warning in expected.warnings]
+    assert_same(stored_evaluation(store), expected)
+    withdraw(store, added[1])
+    assert "recomputing" in [warning.code for warning in stored_evaluation(store).warnings]
+    drain(store)
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, contents[:1]))
+    assert store.read_file(added[1].log.sha256) == contents[1]
+
+
+def test_the_narrow_table_holds_the_headline_sums(store, sim):
+    loaded(store, sim, sim.log_csv())
+    period = direct_evaluation(sim.plant, [sim.log_csv()]).period
+    sums = tables.ledger.c
+    assert sum(column(store, sums.net_kwh)) == pytest.approx(period.ac.net_kwh.value)
+    irradiation = sum(column(store, sums.irradiation_kwh_m2))
+    assert irradiation == pytest.approx(period.irradiation_kwh_m2.value)
+
+
+def test_pushes_are_merged_and_still_withdrawn_and_overruled_one_by_one(either_store, sim):
+    store = either_store
+    contents = [rows(sim, 600 + 20 * n, 620 + 20 * n) for n in range(12)]
+    contents.insert(3, rows(sim, 610, 630, gain=0.5))
+    contents.insert(9, rows(sim, 615, 645, gain=0.8))
+    added = loaded(store, sim, *contents)
+    assert len(column(store, tables.segments.c.key)) < series.MERGED_AT
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, contents))
+    for index in (9, 0):
+        withdraw(store, added[index])
+        del contents[index]
+    drain(store)
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, contents))
+
+
+def test_only_what_the_database_names_outlives_the_tidying(store, sim):
+    contents = [sim.log_csv(), *(rows(sim, 2000 + n, 2001 + n) for n in range(7))]
+    added = loaded(store, sim, *contents)
+    before = objects(store, "segments")
+    keeping = type(store)(store.settings.model_copy(update={"keep_superseded_s": 60}))
+    superseded.remove_due(keeping)
+    assert objects(store, "segments") == before
+    superseded.remove_due(store)
+    assert objects(store, "segments") == column(store, tables.segments.c.key) != before
+    traces = set(column(store, tables.ledger_days.c.traces_key)) - {None}
+    assert objects(store, "traces") == sorted(traces)
+    for log in added:
+        withdraw(store, log)
+    drain(store)
+    superseded.remove_due(store)
+    kept = [len(objects(store, kind)) for kind in ("raw", "segments", "traces", "handover")]
+    assert kept == [len(contents), 0, 0, 0]
+    assert column(store, tables.ledger.c.date) == column(store, tables.alerts.c.code) == []
+
+
+def test_a_days_traces_are_its_readings(store, sim):
+    loaded(store, sim, sim.log_csv())
+    day, traces = periods.read_day(store, "plant", date(2024, 6, 1))
+    logged = sim.log[sim.log.timestamp.dt.tz_convert(sim.plant.zone).dt.date == day.date]
+    assert traces.sensors["dni_1"].values == pytest.approx(logged.dni_1.to_numpy())
+    assert periods.read_day(store, "plant", date(2024, 5, 28)) is None
+
+
+def test_adding_a_day_does_the_same_work_after_a_year_as_after_a_week(store):
+    sim = simulated(date(2023, 6, 1), 380, interval_min=60)
+    statements, work = [], {}
+    sql_event.listen(
+        store.engine, "before_cursor_execute", lambda *call: statements.append(call[2])
+    )
+    for plant_id, days in (("week", 7), ("year", 379)):
+        put_plant(store, sim.plant, plant_id)
+        upload(store, rows(sim, -24 * (days + 1), -24), plant_id)
+        drain(store)
+        statements.clear()
+        job = upload(store, rows(sim, -24, None), plant_id).job
+        drain(store)
+        work[plant_id] = (len(statements), job_now(store, job).days)
+    assert work["year"] == work["week"]
+
+
+def test_a_logbook_entry_recomputes_the_days_around_it(store, sim):
+    loaded(store, sim, sim.log_csv())
+    with store.transaction() as tx:
+        entry = logbook.add(tx, "plant", Event(**OUTAGE))
+    assert entry.job.days == (
+        (date(2024, 5, 30), date(2024, 5, 31)),
+        (date(2024, 6, 1), date(2024, 6, 2)),
+    )
+    drain(store)
+    expected = direct_evaluation(sim.plant, [sim.log_csv()], pd.DataFrame([OUTAGE]))
+    assert expected.period.excluded["grid-outage"].hours == pytest.approx(26)
+    assert_same(stored_evaluation(store), expected)
+    with store.transaction() as tx:
+        logbook.remove(tx, "plant", entry.id)
+    drain(store)
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [sim.log_csv()]))
+
+
+def test_an_entry_of_centuries_recomputes_only_where_there_are_readings(store, sim):
+    loaded(store, sim, sim.log_csv())
+    ages = OUTAGE | {"start": datetime(1900, 1, 1), "end": datetime(2199, 1, 1)}
+    with store.transaction() as tx:
+        assert len(logbook.add(tx, "plant", Event(**ages)).job.days) == 2
+        assert logbook.add(tx, "plant", Event(**ages | {"kind": "note"})).job is None
+
+
+@pytest.mark.parametrize(
+    ("changes", "read_again"),
+    [
+        ({"screening": {"highest_power_ratio": 0.6}}, False),
+        ({"channel": {"scale": 0.9}}, True),
+        ({"channel": {"id": "inverter"}}, True),
+        ({"timezone": "Pacific/Kiritimati"}, True),
+    ],
+)
+def test_a_changed_plant_gives_the_figures_of_a_fresh_start(store, sim, changes, read_again):
+    contents = [rows(sim, 0, 4 * DAY), rows(sim, 4 * DAY, None)]
+    loaded(store, sim, contents[0])
+    with store.transaction() as tx:
+        logbook.add(tx, "plant", Event(**OUTAGE))
+    run_to(store, upload(store, contents[1]).job, "energy-integration.integrate_days")
+    before, plant = column(store, tables.segments.c.key), changed(sim.plant, **changes)
+    run_to(store, put_plant(store, plant).job, "performance-ratio.review_days")
+    drain(store)
+    assert (column(store, tables.segments.c.key) != before) == read_again
+    if "screening" in changes:  # the command refuses readings this far out of range
+        assert stored_evaluation(store).period.excluded["power-gap"].hours > 1
+    else:
+        expected = direct_evaluation(plant, contents, pd.DataFrame([OUTAGE]))
+        assert_same(stored_evaluation(store), expected)
+
+
+def test_readings_that_a_corrected_date_order_moves_leave_their_old_day(store, sim):
+    day = sim.log.iloc[4 * DAY + 300 : 4 * DAY + 1200]  # 2 June
+    content = day.assign(timestamp=day.timestamp.dt.strftime("%d/%m/%Y %H:%M")).to_csv(index=False)
+    put_plant(store, changed(sim.plant, log={"date_order": "mdy"}))
+    upload(store, content.encode())
+    drain(store)
+    assert column(store, tables.ledger.c.date) == [date(2024, 2, 6)]
+    put_plant(store, changed(sim.plant, log={"date_order": "dmy"}))
+    drain(store)
+    assert column(store, tables.ledger.c.date) == [date(2024, 6, 2)]
+
+
+def test_a_log_that_a_wrong_plant_file_cannot_read_comes_back_with_the_right_one(store, sim):
+    loaded(store, sim, sim.log_csv())
+    put_plant(store, misnamed(sim.plant))
+    drain(store)
+    emptied = stored_evaluation(store)
+    assert emptied.days == []
+    assert "log-unreadable" in [warning.code for warning in emptied.warnings]
+    put_plant(store, sim.plant)
+    drain(store)
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [sim.log_csv()]))
+
+
+def test_a_new_name_needs_no_job_and_a_channel_in_the_logbook_cannot_vanish(store, sim):
+    loaded(store, sim, rows(sim, 0, DAY))
+    assert put_plant(store, changed(sim.plant, name="Renamed")) == (False, None)
+    with store.transaction() as tx:
+        logbook.add(tx, "plant", Event(**OUTAGE, channel="gross_ac"))
+    with pytest.raises(InputError, match="Logbook entry 1 would no longer fit"):
+        put_plant(store, changed(sim.plant, channel={"id": "inverter"}))
+    assert stored_evaluation(store).plant == "Renamed"
+
+
+def test_the_same_bytes_give_the_same_job_which_runs_again_only_if_it_failed(either_store, sim):
+    store, content = either_store, rows(sim, 0, DAY)
+    put_plant(store, misnamed(sim.plant))
+    first = upload(store, content)
+    drain(store)
+    assert '"sensor"' in job_now(store, first.job).error
+    assert column(store, tables.segments.c.key) == []
+    put_plant(store, sim.plant)
+    second = upload(store, content)
+    drain(store)
+    third = upload(store, content, name="copy.csv")
+    assert (second.job.id, second.is_new) == (first.job.id, True)
+    assert (third.job.id, third.is_new, third.job.state) == (first.job.id, False, "succeeded")
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [content]))
+
+
+def test_a_log_withdrawn_before_it_is_read_leaves_nothing(store, sim):
+    put_plant(store, sim.plant)
+    assert withdraw(store, upload(store, sim.log_csv())).job is None
+    drain(store)
+    assert stored_evaluation(store).days == []
+
+
+def test_everything_is_rebuilt_from_the_raw_files(store, sim):
+    contents = [sim.log_csv(), rows(sim, 700, 800, gain=0.9)]
+    loaded(store, sim, *contents)
+    store.objects.delete([*objects(store, "segments"), *objects(store, "traces")])
+    with store.transaction() as tx:
+        plants.rebuild(tx, "plant")
+    drain(store)
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, contents))
+    assert periods.read_day(store, "plant", FIRST)
+
+
+def test_a_reports_snapshot_waits_for_uploads_and_names_the_logs_that_bear_on_it(store, sim):
+    contents = [rows(sim, 0, DAY), rows(sim, DAY, 3 * DAY), rows(sim, 5 * DAY, None)]
+    loaded(store, sim, contents[0], contents[2])
+    late = upload(store, contents[1])
+    days = {"first": date(2024, 5, 30), "last": date(2024, 5, 31)}
+    order = ReportOrder(kind=ReportKind.ENERGY, details=Details(), **days)
+    with store.transaction() as tx:
+        report = jobs.submit(tx, JobKind.ENERGY_REPORT, plant_id="plant", request=order)
+    step(store, report.task, report.id)
+    assert not store.has(report, SNAPSHOT)
+    run_to(store, late.job, "performance-ratio.review_days")
+    step(store, "performance-ratio.review_days", late.job.id)
+    step(store, report.task, report.id)
+    snapshot = EnergySnapshot.model_validate_json(store.read(report, SNAPSHOT))
+    assert [store.read_file(log.sha256) for log in snapshot.logs] == contents[:2]
+    assert_same(snapshot.result, direct_evaluation(sim.plant, contents, **days))
+
+
+def test_alerts_follow_the_latest_days(store):
+    failure = Damage(Fault.UNLOGGED_FAILURE, share=1, days=(date(2024, 6, 3), date(2024, 6, 3)))
+    sim = simulated(FIRST, 6, failure)
+    added = loaded(store, sim, rows(sim, 0, 5 * DAY), rows(sim, 5 * DAY, None))
+    assert "plant-down" in column(store, tables.alerts.c.code)
+    withdraw(store, added[1])
+    drain(store)
+    assert "plant-down" not in column(store, tables.alerts.c.code)
