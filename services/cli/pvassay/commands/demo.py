@@ -1,0 +1,56 @@
+"""`pvassay demo`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+
+app = typer.Typer()
+
+FOLDER = Path("pvassay-demo")
+
+
+@app.command()
+def demo() -> None:
+    """Send simulated plants through the whole stack.
+
+    It prints their results beside the known truth, and leaves their files and a report in
+    ./pvassay-demo.
+    """
+    from pvassay.client import Client
+    from pvassay.embedded.stack import embedded_stack
+    from pvassay.terminal import err, write_file
+
+    err.print("Starting the broker, the workers and the gateway", style="dim")
+    with (
+        _data_folder() as data,
+        embedded_stack(data) as stack,
+        Client(stack.url, stack.key) as client,
+    ):
+        from pvassay.demo.tour import run_tour
+        from pvassay.summaries.demo import print_outcomes
+
+        err.print("Simulating plants, and uploading their logs", style="dim")
+        outcomes = run_tour(client, FOLDER)
+        err.print("Asking for a report", style="dim")
+        report = FOLDER / "report.pdf"
+        write_file(report, client.report({"plant": outcomes[0].plant_id}))
+    print_outcomes(outcomes, report)
+
+
+@contextmanager
+def _data_folder() -> Iterator[Path]:
+    """Give a scratch folder. It is kept only if the stack fails, since its log then says why."""
+    import shutil
+    import tempfile
+
+    from pvassay_shared.errors import InputError
+
+    folder = Path(tempfile.mkdtemp(prefix="pvassay-demo-"))
+    try:
+        yield folder
+    except (InputError, KeyboardInterrupt):
+        shutil.rmtree(folder)
+        raise
+    shutil.rmtree(folder)
