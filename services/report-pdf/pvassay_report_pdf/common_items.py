@@ -39,7 +39,7 @@ def assemble(
     evidence: Evidence, title: str, method: str, cover: Cover, sections: Sequence[Section]
 ) -> Report:
     details = evidence.details
-    signatory = ", ".join(filter(None, [details.signatory.name, details.signatory.title]))
+    signatory = "\n".join(filter(None, [details.signatory.name, details.signatory.title]))
     return Report(
         id=evidence.report_id,
         title=title,
@@ -84,9 +84,9 @@ def cautions(
     departures: Sequence[str],
     details: Details,
 ) -> list[str]:
-    """List what the first page must not leave out, the gravest first."""
+    """List what the first page must not leave out: every deviation, and then the warnings."""
     stated = [f"Stated by the laboratory: {details.deviations}"] if details.deviations else []
-    return [*stated, *shortfalls(conformity), *(each.message for each in warnings), *departures]
+    return [*stated, *shortfalls(conformity), *departures, *(each.message for each in warnings)]
 
 
 def shortfalls(conformity: Sequence[Conformity]) -> list[str]:
@@ -127,7 +127,7 @@ def raw_data(evidence: Evidence) -> list[Block]:
     rows.append(
         ["manifest.json", f"{len(evidence.attachments['manifest.json']):,}", evidence.sha256]
     )
-    columns = [Column("File", 2.6, is_text=True), Column("Bytes", 1.3), Column("SHA-256", 6.7)]
+    columns = [Column("File", 3, is_text=True), Column("Bytes", 1.15), Column("SHA-256", 6.65)]
     how = (
         f"The evaluation was made with pvassay {manifest.software.get('pvassay')}. Anyone can "
         "repeat it: the command “pvassay verify”, given this PDF, checks the hashes below, "

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
+from pvassay_shared.schemas.pvies import shown
+
 NONE = "–"
 
 
@@ -22,10 +24,19 @@ def plain(value: float | None, unit: str = "", digits: int = 7) -> str:
     return f"{text.rstrip('0').rstrip('.') if '.' in text else text} {unit}".rstrip()
 
 
+def power(watts: float) -> str:
+    return plain(watts, "W") if watts < 1000 else plain(watts / 1000, "kW")
+
+
 def decimals_for(values: Iterable[float | None], digits: int = 4, most: int = 5) -> int:
     """Choose the decimals that give the largest value so many digits."""
     largest = max((abs(value) for value in values if value), default=1)
     return min(max(digits - 1 - math.floor(math.log10(largest)), 0), most)
+
+
+def share(ratio: float | None) -> str:
+    """Write a service ratio."""
+    return NONE if ratio is None else shown(ratio)
 
 
 def moment(time: datetime | None) -> str:

@@ -107,7 +107,7 @@ class EnergyDetails(Input):
     parasitic_energy: Text = ""
     """Optional: which loads the parasitic energy covers."""
     suspicious_readings: Text = ""
-    """Needed if the sensors disagreed unexplained in over 0.1 % of daylight: what was seen."""
+    """Optional: what you know of the times when the sensors disagreed."""
 
 
 class EctDetails(Input):

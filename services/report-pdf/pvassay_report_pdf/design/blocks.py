@@ -52,8 +52,6 @@ class Column:
     share: float = 1
     is_text: bool = False
     """Text wraps and is set left. Figures are set right."""
-    is_small: bool = False
-    """For the errors of the column before it."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +60,16 @@ class Grid:
     rows: Sequence[Sequence[str]]
     has_total: bool = False
     """Whether the last row sums up the others."""
+
+
+@dataclass(frozen=True)
+class FigureGrid:
+    """Many columns of figures that never wrap, over a row of totals. It takes no user's text."""
+
+    columns: Sequence[Sequence[str]]
+    """Each is its heading, and then its cells."""
+    errors: Sequence[bool]
+    """Which columns hold the errors of the one before. They are set small."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,9 @@ class SignatureLine:
     pass
 
 
-Block = str | Note | Subheading | Bullets | Facts | Grid | Images | Chart | SignatureLine
+Block = (
+    str | Note | Subheading | Bullets | Facts | Grid | FigureGrid | Images | Chart | SignatureLine
+)
 
 
 @dataclass(frozen=True)

@@ -82,8 +82,12 @@ def value_axis(title: str, values: Iterable[float], ticks: int = 5) -> Axis:
     step = next(step for step in steps if (high - low) / step <= ticks + 1)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    if (
+        -0.3 * step < low < 0 < high
+    ):  # a slight dip, such as a dark day's consumption, earns no tick
+        first = 0
     marks = [(index * step, number(index * step, decimals)) for index in range(first, last + 1)]
-    return Axis(title, first * step, last * step, marks)
+    return Axis(title, min(first * step, low), last * step, marks)
 
 
 def date_axis(first: date, last: date) -> Axis:

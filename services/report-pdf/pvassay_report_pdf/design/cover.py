@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from textwrap import shorten
 
 from reportlab.platypus import Flowable, KeepInFrame, Spacer, Table
 
 from pvassay_report_pdf.design import theme
-from pvassay_report_pdf.design.blocks import Headline, Report
+from pvassay_report_pdf.design.blocks import Flagged, Headline, Report
 from pvassay_report_pdf.design.plot import Plot
+from pvassay_report_pdf.design.tables import ALL, table
+from pvassay_report_pdf.design.text import NOTE, Style, Typesetter
 from pvassay_report_pdf.design.typeface import Weight
-from pvassay_report_pdf.design.typesetter import ALL, NOTE, Style, Typesetter, table
 
-_CAUTIONS_SHOWN = 6
+_CAUTIONS_SHOWN = 9
 _LONGEST_CAUTION = 250
-_CHART_HEIGHTS = (100, 235)
+_LOWEST_CHART = 110
 _SMALL = Style(8.5, after=2)
 _LABEL = Style(7.5, Weight.MEDIUM, theme.MUTED, after=1)
 
@@ -26,10 +26,9 @@ def first_page(report: Report, setter: Typesetter) -> Flowable:
     foot = _parties(report, setter)
     room = theme.HEIGHT - _height([*above, *below, foot])
     if chart := report.cover.chart:
-        lowest, highest = _CHART_HEIGHTS
-        height = min(max(room - 16, lowest), highest, chart.height)
+        height = min(max(room - 16, _LOWEST_CHART), chart.height)
         above += [Plot(replace(chart, height=height), setter.typeface)]
-        room -= height + 10
+        room -= height + 12
     flowables = [*above, *below, Spacer(0, max(room, 0)), foot]
     return KeepInFrame(theme.WIDTH, theme.HEIGHT, flowables, mode="shrink", fakeWidth=False)
 
@@ -63,7 +62,7 @@ def _results(report: Report, setter: Typesetter) -> list[Flowable]:
     ]
     return [
         table([tiles], [width] * len(tiles), commands, padding=11),
-        *setter.text(report.cover.summary, Style(9.5, before=7, after=6)),
+        *setter.text(report.cover.summary, Style(9.5, before=7, after=12)),
     ]
 
 
@@ -79,14 +78,19 @@ def _tile(headline: Headline, width: float, setter: Typesetter) -> list[Flowable
 
 def _cautions(report: Report, setter: Typesetter) -> list[Flowable]:
     cautions = report.cover.cautions
-    shown = [shorten(each, _LONGEST_CAUTION, placeholder=" …") for each in cautions]
-    shown = shown[:_CAUTIONS_SHOWN] or ["None."]
-    heading = Style(10, Weight.MEDIUM, theme.DEEP, before=6, after=3)
+    shown = [_shortened(each) for each in cautions[:_CAUTIONS_SHOWN]] or ["None."]
+    heading = Style(10, Weight.MEDIUM, theme.DEEP, before=10, after=3)
     flowables = [*setter.text("Deviations and warnings", heading), *setter.bullets(shown, _SMALL)]
-    more = f"{len(cautions) - len(shown)} more follow. " if len(cautions) > len(shown) else ""
+    more = f"And {len(cautions) - len(shown)} more. " if len(cautions) > len(shown) else ""
     if cautions:
         flowables += setter.text(f"{more}See {report.cover.cautions_item}.", NOTE)
     return flowables
+
+
+def _shortened(caution: str) -> str:
+    if isinstance(caution, Flagged) or len(caution) <= _LONGEST_CAUTION:
+        return caution
+    return f"{caution[:_LONGEST_CAUTION].rsplit(' ', 1)[0]} …"
 
 
 def _draft(report: Report, setter: Typesetter) -> list[Flowable]:

@@ -1,7 +1,7 @@
 """Laying a report out on pages, with its index, bookmarks and page numbers."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -18,20 +18,24 @@ from reportlab.platypus import (
 
 from pvassay_report_pdf.design import theme
 from pvassay_report_pdf.design.blocks import (
+    NOT_PROVIDED,
     Block,
     Column,
+    FigureGrid,
     Flagged,
     Grid,
     Images,
     Item,
+    Note,
     Report,
     Section,
     Subheading,
 )
 from pvassay_report_pdf.design.charts import Chart
 from pvassay_report_pdf.design.cover import first_page
+from pvassay_report_pdf.design.flowables import flowables
+from pvassay_report_pdf.design.text import Style, Typesetter
 from pvassay_report_pdf.design.typeface import Typeface, Weight
-from pvassay_report_pdf.design.typesetter import Style, Typesetter
 
 rl_config.useA85 = 0  # it would make every stream a quarter larger
 
@@ -84,7 +88,7 @@ def _story(
     yield PageBreak()
     yield _Bookmark("Index", 0, found)
     yield from setter.text("Index", _SECTION)
-    yield from setter.block(_index(report, known.pages))
+    yield from flowables(_index(report, known.pages), setter)
     if len(report.items) > _ITEMS_ON_A_PAGE_OF_THEIR_OWN:
         yield PageBreak()
     for section in report.sections:
@@ -94,7 +98,7 @@ def _story(
 def _section(section: Section, setter: Typesetter, found: _Places) -> Iterator[Flowable]:
     items = [item for item in section.items if item.applies]
     for item in items:
-        room = _HEADING_ROOM + _least_room(item.blocks[0])
+        room = _HEADING_ROOM + _opening_room(item.blocks)
         if item is items[0]:
             yield CondPageBreak(_SECTION_ROOM + room)
             yield _Bookmark(section.title, 0, found)
@@ -108,7 +112,17 @@ def _section(section: Section, setter: Typesetter, found: _Places) -> Iterator[F
                 yield CondPageBreak(_HEADING_ROOM + _least_room(following))
             elif isinstance(block, Chart | Grid):
                 yield CondPageBreak(_least_room(block))
-            yield from setter.block(block)
+            yield from flowables(block, setter)
+
+
+def _opening_room(blocks: Sequence[Block]) -> float:
+    """Keep a heading and its few words of introduction with the table or chart that follows."""
+    room = 0.0
+    for block in blocks[:3]:
+        room += _least_room(block)
+        if not isinstance(block, str | Note | Subheading):
+            break
+    return room
 
 
 def _least_room(block: Block) -> float:
@@ -120,12 +134,14 @@ def _least_room(block: Block) -> float:
             return 320
         case Grid():
             return 36 + 16 * min(len(block.rows), 5)
+        case FigureGrid():
+            return 36 + 14.2 * min(len(block.columns[0]), 8)
         case _:
             return 45
 
 
 def _heading(item: Item) -> str:
-    return f"({item.key}) {item.title}"
+    return f"Annex {item.key}: {item.title}" if item.key.isupper() else f"({item.key}) {item.title}"
 
 
 def _index(report: Report, pages: Mapping[str, int]) -> Grid:
@@ -158,7 +174,10 @@ def _draw_margins(
     canvas.setFillColor(theme.DEEP)
     canvas.rect(0, theme.PAGE_HEIGHT - (9 if page == 1 else 3), theme.PAGE_WIDTH, 9, 0, 1)
     canvas.setFillColor(theme.MUTED)
-    running = "TEST REPORT" if page == 1 else f"{report.title}  ·  {report.cover.subject}"
+    running = f"{report.title}  ·  {report.cover.subject}"
+    if page == 1:
+        issuer = "" if report.laboratory is NOT_PROVIDED else f"  ·  {report.laboratory}"
+        running = f"TEST REPORT{issuer}"
     typeface.draw(canvas, left, head, typeface.shortened(running, 7.5, theme.WIDTH - 60), 7.5)
     typeface.draw(canvas, left, foot, f"Report {report.id}", 7.5)
     typeface.draw(canvas, right, foot, f"Page {page} of {total}", 7.5, anchor=1)

@@ -36,7 +36,8 @@ class Plot(Flowable):
         self._draw_grid()
         self.canv.saveState()
         frame = self.canv.beginPath()
-        frame.rect(self._left - 3, _BELOW - 3, self.width, self.height - _ABOVE - _BELOW + 6)
+        across, up = self.width - self._left - _RIGHT, self.height - _ABOVE - _BELOW
+        frame.rect(self._left - 2, _BELOW - 2, across + 4, up + 4)
         self.canv.clipPath(frame, stroke=0)
         for mark in self._chart.marks:
             self._draw_mark(mark)
@@ -133,7 +134,7 @@ class Plot(Flowable):
             for is_break, run in groupby(series.points, key=lambda point: point is None)
             if not is_break
         ]
-        is_dense = sum(map(len, runs)) > _MOST_MARKED_POINTS
+        is_dense = len(series.points) > _MOST_MARKED_POINTS
         for run in runs:
             self._stroke(run if series.joined else [], series.style)
             if not (is_dense and series.joined and len(run) > 1):

@@ -25,7 +25,7 @@ def against_sensor(readings: EctReadings) -> Chart | None:
         Guide([[(x_axis.low, x_axis.low), (x_axis.high, x_axis.high)]], "Equal temperatures"),
     ]
     y_axis = value_axis("Equivalent cell temperature, °C", sensor + ect, ticks=7)
-    return Chart(x_axis, y_axis, marks, f"ECT against the sensor.{caption}", height=235)
+    return Chart(x_axis, y_axis, marks, f"ECT against the sensor.{caption}", height=200)
 
 
 def by_row(readings: EctReadings) -> Chart | None:
@@ -42,7 +42,7 @@ def by_row(readings: EctReadings) -> Chart | None:
         Series(list(zip(rows, ect, strict=True)), "Reading", joined=False),
     ]
     y_axis = value_axis("Equivalent cell temperature, °C", (y for box in band for y in box[2:]))
-    return Chart(x_axis, y_axis, marks, f"The valid readings.{caption}", height=190)
+    return Chart(x_axis, y_axis, marks, f"The valid readings.{caption}", height=170)
 
 
 def residuals(calibration: Calibration) -> Iterator[Chart]:

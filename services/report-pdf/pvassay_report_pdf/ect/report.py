@@ -1,7 +1,9 @@
 """The ECT report's items, and its first page."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
+from textwrap import shorten
 
 from pvassay_report_pdf import common_items as common
 from pvassay_report_pdf.design.blocks import (
@@ -65,10 +67,13 @@ def ect_report(result: EctEvaluation, evidence: Evidence) -> Report:
 
 def _cover(result: EctEvaluation, details: Details) -> Cover:
     summary = result.summary
-    spread = summary.mean_uncertainty_k
+    identification, spread = details.specimen.identification, summary.mean_uncertainty_k
     remark = "" if spread is None else f"± {number(2 * spread, 1, 'K')} a reading (k = 2)"
+    chart = charts.against_sensor(result.readings) or charts.by_row(result.readings)
     return Cover(
-        subject=result.device.name or "Unnamed specimen",
+        subject=result.device.name
+        or shorten(identification, 90, placeholder=" …")
+        or "Unnamed specimen",
         period=counted(summary.readings, "reading"),
         headlines=[
             Headline("Mean temperature", number(summary.mean_ect_c, 1), "°C", remark),
@@ -77,7 +82,7 @@ def _cover(result: EctEvaluation, details: Details) -> Cover:
             Headline("Valid readings", f"{summary.valid:,}", remark=f"of {summary.readings:,}"),
         ],
         summary=_summary(result),
-        chart=charts.against_sensor(result.readings) or charts.by_row(result.readings),
+        chart=replace(chart, height=300) if chart else None,
         cautions=common.cautions(result.conformity, result.warnings, result.deviations, details),
         cautions_item="item (j) and annex A",
     )
@@ -192,7 +197,7 @@ def _results(result: EctEvaluation) -> Iterator[Block]:
     rows = [
         [
             line.source,
-            "Assumed" if line.assumed else "Declared",
+            "Assumed" if line.assumed else "Device file",
             plain(line.standard_uncertainty, line.unit, digits=3),
             number(line.contribution_k, 2),
         ]

@@ -43,12 +43,12 @@ def overview(plant: Plant, result: Evaluation) -> Chart | None:
         return None
     if len(days) <= _DAYS_IN_A_CHART:
         return replace(
-            _energy(plant, [(day.date, day.date, day) for day in days], "day"), height=235
+            _energy(plant, [(day.date, day.date, day) for day in days], "day"), height=260
         )
     starts = [date.fromisoformat(f"{month.month}-01") for month in result.months]
     ends = [*(start - timedelta(1) for start in starts[1:]), days[-1].date]
     months = list(zip([days[0].date, *starts[1:]], ends, result.months, strict=True))
-    return replace(_energy(plant, months, "month"), height=235)
+    return replace(_energy(plant, months, "month"), height=260)
 
 
 def daily(plant: Plant, result: Evaluation) -> Iterator[Chart]:
@@ -92,7 +92,8 @@ def budget(lines: Sequence[BudgetLine]) -> Chart:
         Boxes([], theme.PALE, _APART),
     ]
     bars = [(line.source, line.rse_pct, basis(line)) for line in lines]
-    return bar_chart("Relative standard error, %", bars, colours, decimals=2)
+    chart = bar_chart("Relative standard error, %", bars, colours, decimals=2)
+    return replace(chart, caption="The uncertainty budget.")
 
 
 def _energy(plant: Plant, spans: Sequence[tuple[date, date, Figures]], each: str) -> Chart:
@@ -111,18 +112,21 @@ def _energy(plant: Plant, spans: Sequence[tuple[date, date, Figures]], each: str
 
 
 def _ratio(days: Sequence[Day], overall: float) -> Chart:
-    ratios = [(day.date.toordinal(), day.lead and day.lead.performance_ratio) for day in days]
+    ratios = [
+        (day.date.toordinal(), day.lead.performance_ratio if day.lead else None) for day in days
+    ]
     band = [(x - 0.5, x + 0.5, *_interval(ratio)) for x, ratio in ratios if ratio]
     lowest, highest = min(_RATIO_SCALE[0], 2 * overall), max(_RATIO_SCALE[1], 1.5 * overall)
     edges = [edge for box in band if lowest <= (box[2] + box[3]) / 2 <= highest for edge in box[2:]]
     x_axis = date_axis(days[0].date, days[-1].date)
     y_axis = value_axis("Performance ratio", [overall, *edges])
+    points = {x: (x, r.value) for x, r in ratios if r and y_axis.low <= r.value <= y_axis.high}
     marks: list[Mark] = [
         Boxes(band, theme.PALE, "Uncertainty, k = 2"),
         Guide([((x_axis.low, overall), (x_axis.high, overall))], "Whole period"),
-        Series([ratio and (x, ratio.value) for x, ratio in ratios], "Day"),
+        Series([points.get(x) for x, _ in ratios], "Day"),
     ]
-    beyond = sum(not y_axis.low <= ratio.value <= y_axis.high for _, ratio in ratios if ratio)
+    beyond = len(band) - len(points)
     caption = "The period’s ratio comes from its sums, and is not the mean of the days’ ratios."
     if beyond:
         caption += f" The scale leaves out {counted(beyond, 'day')}: see annex B."

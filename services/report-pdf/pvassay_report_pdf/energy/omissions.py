@@ -10,7 +10,6 @@ from pvassay_report_pdf.design.blocks import (
     Item,
     Note,
     Subheading,
-    given,
 )
 from pvassay_report_pdf.energy import charts, time_map
 from pvassay_report_pdf.wording import decimals_for, moment, number, words
@@ -19,12 +18,11 @@ from pvassay_shared.schemas.ledger import Excluded, Reason
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.schemas.report import Details
 
-SUSPICIOUS_LIMIT_PCT = 0.1  # IEC 62670-2, 10.3
 _PERIODS_LISTED = 20
 
 
 def omitted_periods(plant: Plant, result: Evaluation, details: Details) -> Item:
-    blocks = [*_omitted(plant, result), *_sensors(plant, result, details)]
+    blocks = [*_omitted(plant, result), *_sensors(result, details)]
     return Item("cc", "Omitted periods and rejected readings", blocks)
 
 
@@ -38,8 +36,10 @@ def _omitted(plant: Plant, result: Evaluation) -> Iterator[Block]:
     if not period.excluded:
         yield f"{text} No time is omitted."
     else:
-        likely = f" Its likely effect on the result is ±{number(effect, 2, '%')}." if effect else ""
-        yield f"{text} Omitted time leaves both the irradiation and the energy.{likely}"
+        likely = (
+            f" Its effect is put at a standard error of {number(effect, 2, '%')}." if effect else ""
+        )
+        yield f"{text} The rest is left out of both the irradiation and the energy.{likely}"
         yield _by_reason(period.excluded)
     if period.ac and period.dc and period.dc.excluded:
         yield Subheading("The DC side, which has its own counted time")
@@ -95,7 +95,7 @@ def _longest(exclusions: list[Exclusion]) -> Iterator[Block]:
         )
 
 
-def _sensors(plant: Plant, result: Evaluation, details: Details) -> Iterator[Block]:
+def _sensors(result: Evaluation, details: Details) -> Iterator[Block]:
     columns = [
         Column("Sensor", 2.2, is_text=True),
         Column("Rejected, in daylight", 3.4, is_text=True),
@@ -109,12 +109,10 @@ def _sensors(plant: Plant, result: Evaluation, details: Details) -> Iterator[Blo
     if not agreement:
         yield Note("No sensor had another of its kind to be checked against.")
     if (share := result.suspicious_pct) is not None:
-        described = details.energy.suspicious_readings
-        is_needed = share > SUSPICIOUS_LIMIT_PCT and plant.mount is not None
         yield Facts(
             [
                 ("Unexplained disagreement", f"{number(share, 2, '%')} of daylight"),
-                ("Description", given(described) if is_needed else described),
+                ("Description", details.energy.suspicious_readings),
             ]
         )
     yield from agreement

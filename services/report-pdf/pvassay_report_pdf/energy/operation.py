@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pvassay_report_pdf.common_items import abridged, optional, required
-from pvassay_report_pdf.design.blocks import Block, Column, Grid, Item, Note, given
+from pvassay_report_pdf.design.blocks import Block, Column, Facts, Grid, Item, Note, given
 from pvassay_report_pdf.wording import NONE, moment, number, words
 from pvassay_shared.schemas.evaluation import Evaluation
 from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, EXCUSED_KINDS, Event, EventKind
@@ -51,13 +51,29 @@ def notes(result: Evaluation) -> list[Block]:
 
 
 def _entries(result: Evaluation, kinds: Sequence[EventKind]) -> list[Block]:
-    events, note = abridged([each for each in result.events if each.kind in kinds], "entries")
-    return [Grid(_COLUMNS, [_row(event) for event in events]), *note] if events else []
+    events = [each for each in result.events if each.kind in kinds]
+    shown, note = abridged(events, "entries")
+    blocks: list[Block] = [Grid(_COLUMNS, [_row(event) for event in shown])] if events else []
+    return [_totals(events), *blocks, *note] if note else blocks
+
+
+def _totals(events: Sequence[Event]) -> Facts:
+    by_kind = {kind: [_hours(each) for each in events if each.kind is kind] for kind in EventKind}
+    return Facts(
+        [
+            (words(kind), f"{len(hours):,} in all, lasting {number(sum(hours), 2, 'h')}")
+            for kind, hours in by_kind.items()
+            if hours
+        ]
+    )
+
+
+def _hours(event: Event) -> float:
+    return (event.end - event.start).total_seconds() / 3600
 
 
 def _row(event: Event) -> list[str]:
-    hours = (event.end - event.start).total_seconds() / 3600
     share = "" if event.fraction is None else number(100 * event.fraction, 1, "%")
     whole = NONE if event.kind in (EventKind.RAIN, EventKind.NOTE) else "All"
     affected = ", ".join(filter(None, [event.channel, share])) or whole
-    return [moment(event.start), number(hours, 2), words(event.kind), affected, event.note]
+    return [moment(event.start), number(_hours(event), 2), words(event.kind), affected, event.note]

@@ -1,15 +1,34 @@
 """The energy report's order, and its first page."""
 
 from pvassay_report_pdf import common_items as common
-from pvassay_report_pdf.design.blocks import Block, Cover, Headline, Item, Report, Section
-from pvassay_report_pdf.energy import charts, figures, instruments, omissions, operation, site
+from pvassay_report_pdf.design.blocks import Block, Cover, Flagged, Headline, Item, Report, Section
+from pvassay_report_pdf.energy import (
+    charts,
+    figures,
+    instruments,
+    omissions,
+    operation,
+    results,
+    site,
+)
 from pvassay_report_pdf.energy.figures import resource_name
 from pvassay_report_pdf.evidence.manifest import Evidence
-from pvassay_report_pdf.wording import NONE, counted, date_range, decimals_for, number, plain
+from pvassay_report_pdf.wording import NONE, counted, date_range, decimals_for, number, power
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.evaluation import Estimate, Evaluation, SideFigures
 from pvassay_shared.schemas.plant import Plant, Technology
 from pvassay_shared.schemas.report import Details
+
+# These warnings put the result itself in doubt, so they head the first page's list.
+_WRONG_SETUP = (
+    "reversed-sign",
+    "power-out-of-range",
+    "irradiance-out-of-range",
+    "mostly-blind",
+    "clock-offset",
+    "channel-lag",
+    "implausible-ratio",
+)
 
 
 def energy_report(plant: Plant, result: Evaluation, evidence: Evidence) -> Report:
@@ -25,10 +44,10 @@ def energy_report(plant: Plant, result: Evaluation, evidence: Evidence) -> Repor
         instruments.sampling(plant, result),
     ]
     outcome = [
-        figures.results(plant, result, _summary(plant, result)),
-        figures.parasitic_energy(plant, result, details),
+        results.graphs(plant, result, _summary(plant, result)),
+        results.parasitic_energy(plant, result, details),
         omissions.omitted_periods(plant, result, details),
-        figures.uncertainty(result),
+        results.uncertainty(result),
     ]
     cooling = " and the cooling described in this report" if is_cpv or plant.cooling else ""
     closing = common.authorisation(["ff", "gg", "hh"], details, f"the device tested{cooling}")
@@ -59,13 +78,15 @@ def _conformity(result: Evaluation) -> list[Block]:
 
 def _cover(plant: Plant, result: Evaluation, details: Details) -> Cover:
     days = result.days
+    grave = [Flagged(each.message) for each in result.warnings if each.code in _WRONG_SETUP]
+    others = [each for each in result.warnings if each.code not in _WRONG_SETUP]
     return Cover(
         subject=plant.name,
         period=date_range(days[0].date, days[-1].date) if days else "No readings",
         headlines=_headlines(plant, result),
         summary=f"{_summary(plant, result)} {_standing(result)}".rstrip(),
         chart=charts.overview(plant, result),
-        cautions=common.cautions(result.conformity, result.warnings, result.deviations, details),
+        cautions=[*grave, *common.cautions(result.conformity, others, result.deviations, details)],
         cautions_item="item (o) and annex A",
     )
 
@@ -108,11 +129,12 @@ def _summary(plant: Plant, result: Evaluation) -> str:
     if lead.net_kwh is None or plant.rated_power_w is None:
         return f"In the counted time of {span}, the site received {received}."
     text = (
-        f"In the counted time of {span}, the {plain(plant.rated_power_w / 1000, 'kW')} plant "
+        f"In the counted time of {span}, the {power(plant.rated_power_w)} plant "
         f"received {received} and delivered {_amount(lead.net_kwh)} kWh net."
     )
     if ratio := lead.performance_ratio:
-        text += f" That is {number(100 * ratio.value, 1, '%')} of what its rating would give"
+        percent = number(100 * ratio.value, 1, "%")
+        text += f" That is {percent} of what its rating promises in that light"
         error = f", with a relative standard error of {number(ratio.rse_pct, 2, '%')}"
         text += "." if ratio.rse_pct is None else f"{error}."
     return text

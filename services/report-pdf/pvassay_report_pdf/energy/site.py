@@ -92,7 +92,7 @@ def _dates(plant: Plant, result: Evaluation, details: Details) -> Facts:
 def _sampling(plant: Plant, details: Details) -> Block:
     subset = plant.subset
     if subset is None:
-        return details.specimen.sampling or "The plant file declares no subset: all was measured."
+        return details.specimen.sampling or "The plant file declares no subset."
     how = "\n".join(filter(None, [subset.description, details.specimen.sampling]))
     return Facts(
         [

@@ -15,7 +15,7 @@ from pvassay_report_pdf.design.charts import (
     date_axis,
     value_axis,
 )
-from pvassay_report_pdf.wording import number
+from pvassay_report_pdf.wording import share
 from pvassay_shared.schemas.pvies import ModelResult, Phase, PviesEvaluation, Selection, Sky
 
 _MODELS_ON_THE_FIRST_PAGE = 8
@@ -42,7 +42,7 @@ def ratios(result: PviesEvaluation) -> Chart | None:
         marks += [
             Boxes([(0, x, y - 0.14, y + 0.14) for x, y in bars], colour, label),
             Guide(limits, "Threshold" if lift < 0 else ""),
-            Labels([((max(x, threshold), y), number(x, 3)) for x, y in bars]),
+            Labels([((max(x, threshold), y), share(x)) for x, y in bars]),
         ]
     names = category_axis([f"{model.id}, {model.verdict}" for model in models])
     return Chart(
@@ -64,7 +64,12 @@ def daily(result: PviesEvaluation, model: ModelResult) -> Chart:
         if each.first and each.last and (level := thresholds.get(each.phase)) is not None
     ]
     marks.append(Guide(lines, "Threshold"))
-    return Chart(date_axis(days[0].date, days[-1].date), _share_axis(), marks)
+    return Chart(
+        date_axis(days[0].date, days[-1].date),
+        _share_axis(),
+        marks,
+        f"Model {model.id}: each sample’s daily ratio.",
+    )
 
 
 def calendar(result: PviesEvaluation) -> Chart:

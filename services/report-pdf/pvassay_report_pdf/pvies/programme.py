@@ -56,14 +56,14 @@ def specification(result: PviesEvaluation) -> Iterator[Block]:
 
 def preselection(result: PviesEvaluation) -> Iterator[Block]:
     columns = [
-        Column("Requirement", 3, is_text=True),
+        Column("Requirement", 4, is_text=True),
         Column("Verdict", 1.3, is_text=True),
-        Column("Finding", 5, is_text=True),
+        Column("Finding", 4, is_text=True),
     ]
     yield "Makers’ claims are held to the specification. What is not declared is not assessed."
     for model in result.models:
         checks = model.preselection_checks
-        yield Subheading(f"{model.id}: {words(model.preselection).lower()}")
+        yield Subheading(f"Model {model.id}: {words(model.preselection).lower()}")
         if all(check.verdict is Verdict.NOT_ASSESSED for check in checks):
             yield "Nothing was declared."
         else:

@@ -1,6 +1,5 @@
 """The PV-IES report's order, its first page and its ranking."""
 
-import math
 from collections.abc import Iterator
 
 from pvassay_report_pdf import common_items as common
@@ -21,7 +20,7 @@ from pvassay_report_pdf.design.blocks import (
 )
 from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.pvies import charts, programme, samples
-from pvassay_report_pdf.wording import NONE, date_range, listed, number, plain
+from pvassay_report_pdf.wording import NONE, date_range, listed, number, plain, share
 from pvassay_shared.schemas.pvies import ModelResult, PviesEvaluation, Selection
 from pvassay_shared.schemas.report import Details
 
@@ -83,16 +82,21 @@ def _cover(result: PviesEvaluation, details: Details) -> Cover:
             Headline("Ranked first", listed([model.id for model in first]) or "None"),
             Headline(
                 "Its service over a year",
-                number(best and best.s_global, 3),
+                share(best.s_global if best else None),
                 remark="S_global, of 1",
             ),
-            Headline("Its price", plain(best and best.price), result.campaign.currency or ""),
+            Headline(
+                "Its price", plain(best.price if best else None), result.campaign.currency or ""
+            ),
             Headline("Models accepted", str(accepted), remark=others),
         ],
         summary=f"{result.conclusion} The method gives its ratios no uncertainty; item (k) shows "
         "how far a model’s samples differ.",
         chart=charts.ratios(result),
-        cautions=common.cautions([], result.warnings, _departures(result), details),
+        cautions=[
+            *common.cautions([], result.warnings, result.departures, details),
+            *result.deviations,
+        ],
         cautions_item="item (m) and annex A",
     )
 
@@ -110,7 +114,7 @@ def _ranking(result: PviesEvaluation) -> Iterator[Block]:
             str(model.rank or NONE),
             model.id,
             common.verdict(model.verdict),
-            *(number(ratio, 3) for ratio in (model.s_good, model.s_bad, model.s_global)),
+            *(share(ratio) for ratio in (model.s_good, model.s_bad, model.s_global)),
             number(model.battery_capacity_pct, 1),
             plain(model.price),
         ]
@@ -126,19 +130,14 @@ def _ranking(result: PviesEvaluation) -> Iterator[Block]:
     )
     for model in result.models:
         if reasons := [*model.reasons, *_would_pass(model)]:
-            yield Subheading(f"{model.id}: {model.verdict}")
+            yield Subheading(f"Model {model.id}: {model.verdict}")
             yield Bullets(reasons)
 
 
 def _would_pass(model: ModelResult) -> Iterator[str]:
     if thresholds := model.would_pass_at:
         pairs = {"S_good": thresholds.s_good, "S_bad": thresholds.s_bad}
-        # Rounded up, a threshold would no longer be met.
-        lowered = [
-            f"{name} ≥ {number(math.floor(1000 * ratio + 1e-9) / 1000, 3)}"
-            for name, ratio in pairs.items()
-            if ratio is not None
-        ]
+        lowered = [f"{name} ≥ {share(ratio)}" for name, ratio in pairs.items() if ratio is not None]
         yield f"Its ratios would pass at {listed(lowered)}."
 
 

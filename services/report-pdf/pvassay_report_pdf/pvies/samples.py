@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pvassay_report_pdf.common_items import abridged, verdict
 from pvassay_report_pdf.design.blocks import Block, Column, Flagged, Grid, Note, Subheading
 from pvassay_report_pdf.pvies import charts
-from pvassay_report_pdf.wording import NONE, number
+from pvassay_report_pdf.wording import NONE, number, share
 from pvassay_shared.schemas.pvies import Inspection, Outcome, PviesEvaluation, SampleResult
 
 
@@ -15,7 +15,7 @@ def service(result: PviesEvaluation) -> Iterator[Block]:
         Column("Verdict", 1.2, is_text=True),
         Column("Test 2", 1.2, is_text=True),
         Column("Test 3", 1.2, is_text=True),
-        *map(Column, ("S_good", "S_bad", "Days scored", "Not scored")),
+        *map(Column, ("S_good", "S_bad", "Days\nscored", "Days not\nscored")),
     ]
     yield (
         "A day’s service ratio is its weighted quality index over the greatest possible. A test’s "
@@ -23,7 +23,7 @@ def service(result: PviesEvaluation) -> Iterator[Block]:
     )
     for model in result.models:
         if model.samples:
-            yield Subheading(model.id)
+            yield Subheading(f"Model {model.id}")
             yield Grid(columns, [_service_row(sample) for sample in model.samples])
         if any(sample.days for sample in model.samples):
             yield charts.daily(result, model)
@@ -52,7 +52,7 @@ def inspections(result: PviesEvaluation) -> Iterator[Block]:
     shares = {"Sample": 1.3, "Test": 0.6, "Item": 2, "Finding": 1.6, "Note": 4.5}
     shown, note = abridged(findings, "findings")
     yield Subheading("Failures, waivers and notes")
-    yield Grid([Column(name, share, is_text=True) for name, share in shares.items()], shown)
+    yield Grid([Column(name, width, is_text=True) for name, width in shares.items()], shown)
     yield from note
 
 
@@ -62,8 +62,8 @@ def _service_row(sample: SampleResult) -> list[str]:
         verdict(sample.verdict),
         _outcome(sample, 2),
         _outcome(sample, 3),
-        number(sample.s_good, 3),
-        number(sample.s_bad, 3),
+        share(sample.s_good),
+        share(sample.s_bad),
         str(len(sample.days)),
         str(len(sample.unscored_days)),
     ]

@@ -1,0 +1,103 @@
+"""Turning blocks into reportlab's flowables."""
+
+import io
+from typing import Any
+
+from reportlab.lib.utils import ImageReader
+from reportlab.platypus import Flowable, Table
+
+from pvassay_report_pdf.design import theme
+from pvassay_report_pdf.design.blocks import (
+    Block,
+    Bullets,
+    Facts,
+    FigureGrid,
+    Grid,
+    Images,
+    Note,
+    SignatureLine,
+    Subheading,
+)
+from pvassay_report_pdf.design.charts import Chart
+from pvassay_report_pdf.design.plot import Plot
+from pvassay_report_pdf.design.tables import (
+    ALL,
+    GAP,
+    LABEL_WIDTH,
+    Cell,
+    facts_table,
+    figure_table,
+    grid_table,
+    table,
+)
+from pvassay_report_pdf.design.text import NOTE, Style, Typesetter
+from pvassay_report_pdf.design.typeface import Weight
+
+
+def flowables(block: Block, setter: Typesetter) -> list[Flowable]:
+    match block:
+        case str():
+            return setter.text(block, Style(after=4))
+        case Note():
+            return setter.text(block.text, NOTE)
+        case Subheading():
+            return setter.text(block.text, Style(weight=Weight.MEDIUM, before=9, after=2))
+        case Bullets():
+            return setter.bullets(block.lines, Style(after=2))
+        case Facts():
+            return [facts_table(block, setter)]
+        case Grid():
+            return [grid_table(block, setter)] if block.rows else []
+        case FigureGrid():
+            return [figure_table(block)]
+        case Images():
+            return [_images(block, setter)]
+        case Chart():
+            return [Plot(block, setter.typeface), *setter.text(block.caption, NOTE)]
+        case SignatureLine():
+            return [_signature_line(setter)]
+
+
+def _images(images: Images, setter: Typesetter) -> Table:
+    abreast = len(images.pictures)
+    width = theme.WIDTH / abreast
+    widest, tallest = (width, 290) if abreast == 1 else (width - GAP / 2, 220)
+    cells = [
+        [_Picture(content, widest, tallest), *setter.text(" ".join(caption.split()), NOTE)]
+        for content, caption in images.pictures
+    ]
+    return table([cells], [width] * abreast, can_split_rows=False)
+
+
+def _signature_line(setter: Typesetter) -> Table:
+    commands = [
+        ("TOPPADDING", (0, 0), (-1, 0), 24),
+        ("LINEABOVE", (1, 1), (1, 1), 0.5, theme.INK),
+        ("NOSPLIT", *ALL),
+    ]
+    rows: list[list[Cell]] = [["", ""], ["", setter.text("Signature", NOTE)]]
+    return table(rows, [LABEL_WIDTH, 200], commands, padding=2)
+
+
+class _Picture(Flowable):
+    def __init__(self, content: bytes, widest: float, tallest: float) -> None:
+        super().__init__()
+        self._image = _Image(content)
+        across, up = self._image.getSize()
+        scale = min(widest / across, tallest / up)
+        self.width, self.height, self.spaceAfter = across * scale, up * scale, 3
+
+    def draw(self) -> None:
+        self.canv.drawImage(self._image, 0, 0, self.width, self.height)
+
+
+class _Image(ImageReader):
+    """reportlab names an image by its pixels, on which JPEG decoders differ. It embeds a JPEG as
+    it is, so here the file's bytes make the name."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(io.BytesIO(content))
+        self._content, self._dataA = content, None
+
+    def getRGBData(self) -> Any:  # noqa: N802
+        return self._content if self.jpeg_fh() else super().getRGBData()

@@ -1,0 +1,146 @@
+"""Setting tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import Flowable, Table
+
+from pvassay_report_pdf.design import theme
+from pvassay_report_pdf.design.blocks import Facts, FigureGrid, Flagged, Grid
+from pvassay_report_pdf.design.text import Style, Typesetter
+from pvassay_report_pdf.design.typeface import Weight
+
+Command = tuple[Any, ...]
+Cell = str | list[Flowable]
+
+ALL = (0, 0), (-1, -1)
+GAP = 10  # between columns
+LABEL_WIDTH = 132
+
+_SHORTEST_SPLIT_ROW = 60
+_CELL = Style(8)
+_ERROR = Style(6.3, colour=theme.MUTED)
+_HEADING = Style(7, Weight.MEDIUM, theme.MUTED)
+_RULES: list[Command] = [
+    ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+    ("LINEBELOW", *ALL, 0.3, theme.RULE),
+    ("LINEBELOW", (0, 0), (-1, 0), 0.7, theme.DEEP),
+]
+
+
+def table(
+    rows: Sequence[Sequence[Cell]],
+    widths: Sequence[float],
+    commands: Sequence[Command] = (),
+    padding: float = 0,
+    has_heading: bool = False,
+    can_split_rows: bool = True,
+) -> Table:
+    """Make a table that is flush with the margins, and whose tall rows flow across pages."""
+    base = [
+        ("FONT", *ALL, _CELL.weight, _CELL.size, _CELL.leading),
+        ("TEXTCOLOR", *ALL, theme.INK),
+        ("VALIGN", *ALL, "TOP"),
+        ("TOPPADDING", *ALL, padding),
+        ("BOTTOMPADDING", *ALL, padding),
+        ("LEFTPADDING", *ALL, GAP / 2),
+        ("RIGHTPADDING", *ALL, GAP / 2),
+        ("LEFTPADDING", (0, 0), (0, -1), 0),
+        ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
+    ]
+    return Table(
+        [list(row) for row in rows],
+        colWidths=list(widths),
+        style=[*base, *(_RULES if has_heading else []), *commands],
+        repeatRows=int(has_heading),
+        splitInRow=_SHORTEST_SPLIT_ROW if can_split_rows else 0,
+        hAlign="LEFT",
+        spaceBefore=2,
+        spaceAfter=6,
+    )
+
+
+def facts_table(facts: Facts, setter: Typesetter) -> Table:
+    rows = [
+        [setter.text(label, Style(colour=theme.MUTED)), setter.text(value, Style())]
+        for label, value in facts.rows
+        if value
+    ]
+    return table(rows, [LABEL_WIDTH, theme.WIDTH - LABEL_WIDTH], padding=1.5)
+
+
+def grid_table(grid: Grid, setter: Typesetter) -> Table:
+    whole = sum(column.share for column in grid.columns)
+    widths = [theme.WIDTH * column.share / whole for column in grid.columns]
+    styles = [replace(_CELL, is_right=not column.is_text) for column in grid.columns]
+    commands: list[Command] = [
+        ("ALIGN", (index, 0), (index, -1), "RIGHT" if style.is_right else "LEFT")
+        for index, style in enumerate(styles)
+    ]
+    headings = [
+        setter.text(column.heading, replace(_HEADING, is_right=not column.is_text))
+        for column in grid.columns
+    ]
+    rows = [
+        [_cell(*each, setter) for each in zip(row, styles, widths, strict=True)]
+        for row in grid.rows
+    ]
+    if grid.has_total:
+        bold = (replace(style, weight=Weight.MEDIUM) for style in styles)
+        rows[-1] = [setter.text(*each) for each in zip(grid.rows[-1], bold, strict=True)]
+        commands.append(("BACKGROUND", (0, len(rows)), (-1, len(rows)), theme.PANEL))
+    return table([headings, *rows], widths, commands, padding=2, has_heading=True)
+
+
+def figure_table(grid: FigureGrid) -> Table:
+    """Give each column the width that it needs, and shrink the type if the page has less."""
+    styles = [_ERROR if is_error else _CELL for is_error in grid.errors]
+    needs = [
+        _width(heading.splitlines(), _HEADING.size, cells, style.size) + (4 if is_error else 6)
+        for (heading, *cells), style, is_error in zip(
+            grid.columns, styles, grid.errors, strict=True
+        )
+    ]
+    scale = min(1, theme.WIDTH / sum(needs))
+    spare = (theme.WIDTH - scale * sum(needs)) / (grid.errors.count(False) - 1)
+    widths = [
+        scale * need + (spare if index and not grid.errors[index] else 0)
+        for index, need in enumerate(needs)
+    ]
+    total = len(grid.columns[0]) - 1
+    commands: list[Command] = [
+        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
+        ("VALIGN", (0, 1), (-1, -1), "MIDDLE"),
+        ("RIGHTPADDING", *ALL, 0),
+        ("LEFTPADDING", *ALL, 0),
+    ]
+    for index, style in enumerate(styles):
+        cells = (index, 0), (index, -1)
+        commands.append(("FONT", *cells, style.weight, scale * style.size, style.leading))
+        commands.append(("TEXTCOLOR", *cells, style.colour))
+    commands += [
+        ("FONT", (0, 0), (-1, 0), _HEADING.weight, scale * _HEADING.size, _HEADING.leading),
+        ("TEXTCOLOR", (0, 0), (-1, 0), _HEADING.colour),
+        ("FONTNAME", (0, total), (-1, total), Weight.MEDIUM),
+        ("BACKGROUND", (0, total), (-1, total), theme.PANEL),
+    ]
+    rows = list(zip(*grid.columns, strict=True))
+    return table(rows, widths, commands, padding=1.5, has_heading=True, can_split_rows=False)
+
+
+def _width(heading: Sequence[str], heading_size: float, cells: Sequence[str], size: float) -> float:
+    longest = max(cells, key=len)  # all digits have one width
+    lines = [(longest, size), *((line, heading_size) for line in heading)]
+    return max(stringWidth(text, Weight.MEDIUM, points) for text, points in lines)
+
+
+def _cell(text: str, style: Style, width: float, setter: Typesetter) -> Cell:
+    """Leave a string where a plain line will do, since thousands of paragraphs are slow."""
+    is_plain = (
+        not isinstance(text, Flagged)
+        and setter.typeface.runs(text, style.weight) == [(style.weight, text)]
+        and stringWidth(text, style.weight, style.size) <= width - GAP
+    )
+    return text if is_plain else setter.text(text, style) or ""

@@ -1,0 +1,67 @@
+"""Setting text in paragraphs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from reportlab.lib.colors import Color
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import Flowable, Paragraph
+
+from pvassay_report_pdf.design import theme
+from pvassay_report_pdf.design.blocks import Flagged
+from pvassay_report_pdf.design.typeface import Typeface, Weight
+
+
+@dataclass(frozen=True)
+class Style:
+    size: float = 9
+    weight: Weight = Weight.REGULAR
+    colour: Color = theme.INK
+    before: float = 0
+    after: float = 0
+    is_right: bool = False
+
+    @property
+    def leading(self) -> float:
+        return self.size * (1.4 if self.size < 12 else 1.2)
+
+
+NOTE = Style(7.5, colour=theme.MUTED, after=5)
+
+
+@dataclass(frozen=True)
+class Typesetter:
+    typeface: Typeface
+
+    def text(self, text: str, style: Style) -> list[Flowable]:
+        """Set a paragraph for each line of the text."""
+        return [
+            self._paragraph(line, _for(text, style)) for line in text.splitlines() if line.strip()
+        ]
+
+    def bullets(self, lines: Sequence[str], style: Style) -> list[Flowable]:
+        return [self._paragraph(line, _for(line, style), "•") for line in lines]
+
+    def _paragraph(self, line: str, style: Style, bullet: str | None = None) -> Paragraph:
+        settings = ParagraphStyle(
+            "text",
+            fontName=style.weight,
+            fontSize=style.size,
+            leading=style.leading,
+            textColor=style.colour,
+            spaceBefore=style.before,
+            spaceAfter=style.after,
+            alignment=TA_RIGHT if style.is_right else TA_LEFT,
+            leftIndent=10 if bullet else 0,
+            bulletFontName=style.weight,
+            bulletFontSize=style.size,
+            bulletColor=theme.MID,
+            allowWidows=0,
+        )
+        return Paragraph(self.typeface.markup(line, style.weight), settings, bulletText=bullet)
+
+
+def _for(text: str, style: Style) -> Style:
+    is_flagged = isinstance(text, Flagged)
+    return replace(style, colour=theme.ALERT, weight=Weight.MEDIUM) if is_flagged else style
