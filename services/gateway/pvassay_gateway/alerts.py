@@ -53,7 +53,7 @@ def current(store: Store, caller: Caller, plant_id: str | None = None) -> list[A
     ]
 
 
-def _late(plant: Row[Any], due: dt.datetime) -> Iterator[Alert]:
+def _late(plant: Row[*tuple[Any, ...]], due: dt.datetime) -> Iterator[Alert]:
     has_data = plant.last_reading_ms is not None
     heard = to_datetime(plant.last_reading_ms) if has_data else plant.created_at
     if heard < due:

@@ -1,19 +1,18 @@
 """The gateway, put together."""
 
-import pkgutil
 import warnings
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
 from prometheus_client import CollectorRegistry
 
-from pvassay_gateway import openapi, problems, routes
+from pvassay_gateway import openapi, problems
 from pvassay_gateway.observation import Observed
 from pvassay_gateway.ratelimit import RateLimiter
+from pvassay_gateway.routes import ROUTERS
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.settings import Settings
 from pvassay_shared.store import Store
@@ -47,8 +46,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.rate_limiter = RateLimiter(settings.rate_limit_per_min)
     app.state.registry = CollectorRegistry()
     app.add_middleware(Observed, registry=app.state.registry)
-    for module in pkgutil.iter_modules(routes.__path__):
-        app.include_router(import_module(f"{routes.__name__}.{module.name}").router)
+    for router in ROUTERS:
+        app.include_router(router)
     return app
 
 

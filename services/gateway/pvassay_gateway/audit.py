@@ -22,6 +22,7 @@ class Action(StrEnum):
     EVENT_ADDED = "event-added"
     EVENT_DELETED = "event-deleted"
     JOB_REQUESTED = "job-requested"
+    IMAGE_UPLOADED = "image-uploaded"
     KEY_CREATED = "key-created"
     KEY_REVOKED = "key-revoked"
 

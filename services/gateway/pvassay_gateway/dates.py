@@ -25,11 +25,11 @@ def with_data(store: Store, caller: Caller, plant_id: str | None = None) -> Date
     """Find the first and last day on which a plant, or any of the caller's, has data."""
     caller.require(Role.VIEWER, plant_id)
     # Asked plant by plant, each end is one step in the index.
-    ends = (
+    earliest, latest = (
         end(select(end(ledger.c.date)).where(ledger.c.plant_id == plants.c.id).scalar_subquery())
         for end in (func.min, func.max)
     )
     chosen = plants.c.id == plant_id if plant_id else caller.own(plants.c.id)
     with store.connect() as db:
-        first, last = db.execute(select(*ends).select_from(plants).where(chosen)).one()
+        first, last = db.execute(select(earliest, latest).select_from(plants).where(chosen)).one()
     return (first, last) if first else None

@@ -8,7 +8,6 @@ from typing import Any
 
 from prometheus_client import CollectorRegistry, Metric
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
-from prometheus_client.utils import floatToGoString
 
 from pvassay_gateway import alerts, fleet, sums
 from pvassay_gateway.permissions import Caller
@@ -77,7 +76,7 @@ class Scrape:
             "pvassay_stage_seconds", "How long a service's stages took.", labels=["service"]
         )
         for service, (buckets, total_s) in stages.items():
-            bounds = [(floatToGoString(up_to_s), runs) for up_to_s, runs in buckets]
+            bounds = [(str(up_to_s).replace("inf", "+Inf"), runs) for up_to_s, runs in buckets]
             seconds.add_metric([service.value], bounds, total_s)
         yield seconds
 

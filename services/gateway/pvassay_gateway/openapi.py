@@ -4,6 +4,7 @@ from typing import Any
 
 from pvassay_gateway.problems import MEDIA_TYPE, Problem
 from pvassay_gateway.routing import ROLE_FIELD
+from pvassay_shared.schemas.plant import Plant
 
 DESCRIPTION = """\
 What a solar plant really delivered, in figures that anyone can recompute.
@@ -34,7 +35,9 @@ def complete(document: dict[str, Any]) -> None:
     components = document["components"]
     for unused in ("HTTPValidationError", "ValidationError"):
         del components["schemas"][unused]
-    components["schemas"]["Problem"] = Problem.model_json_schema()
+    for model in (Plant, Problem):  # no route's signature names these
+        schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
+        components["schemas"] |= {**schema.pop("$defs", {}), model.__name__: schema}
     for operations in document["paths"].values():
         for operation in operations.values():
             if ROLE_FIELD in operation:

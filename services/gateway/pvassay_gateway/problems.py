@@ -17,7 +17,7 @@ from pvassay_shared.schemas.base import Model
 from pvassay_shared.store import UnavailableError
 
 MEDIA_TYPE = "application/problem+json"
-HANDLED = (PvassayError, HTTPException, RequestValidationError, Exception)
+HANDLED = (PvassayError, HTTPException, RequestValidationError, UnicodeEncodeError, Exception)
 
 _PROBLEMS_SHOWN = 5
 _TRY_AGAIN = {"Retry-After": "5"}
@@ -51,13 +51,15 @@ def explain(error: Exception) -> tuple[int, str, Mapping[str, str] | None]:
         case RefusalError():
             return error.status, _encodable(str(error)), error.headers
         case UnavailableError():
-            log.warning("store not available", cause=str(error.__cause__))
+            log.warning("store not available", cause=error.detail)
             return 503, str(error), _TRY_AGAIN
         case PvassayError():
             return 422, _encodable(str(error)), None
         case RequestValidationError():
             problems = map(_describe, error.errors()[:_PROBLEMS_SHOWN])
             return 422, _encodable("\n".join(problems)), None
+        case UnicodeEncodeError(reason="surrogates not allowed"):  # JSON can spell them
+            return 422, "The request holds half of a surrogate pair. Send valid Unicode.", None
         case HTTPException() if isinstance(error.__cause__, OSError):
             log.warning("upload not spooled", cause=str(error.__cause__))
             return 503, "The gateway has no room for this upload. Try again later.", _TRY_AGAIN
@@ -75,6 +77,8 @@ def _describe(problem: Mapping[str, Any]) -> str:
     if problem["type"] == "string_pattern_mismatch" and "plant" in str(place):
         remedy = "a plant's id is up to 64 letters, digits, dots, dashes and underscores"
         problem = {**problem, "msg": remedy}
+    if "Expected UploadFile" in problem["msg"]:
+        problem = {**problem, "msg": "send it as a file, as curl does with `-F name=@path`"}
     return describe_problem({**problem, "loc": place})
 
 

@@ -12,7 +12,7 @@ from pvassay_shared.limits import limits
 from pvassay_shared.schemas.base import Input, Name
 
 _MOST_CELLS = 10_000_000  # rows that share few keys make a table far larger than their JSON
-_EXAMPLE = {
+_EXAMPLE: dict[str, Any] = {
     "rows": [
         {"time": "2025-06-01T12:00:00+02:00", "DNI": 912.4, "Net power": 41.7},
         {"time": "2025-06-01T12:01:00+02:00", "DNI": 913.0, "Net power": None},
@@ -34,7 +34,7 @@ Cell = Annotated[object, PlainValidator(_cell, json_schema_input_type=float | st
 class Push(Input):
     """Rows as a logger's file would hold them. The bare list of rows will do too."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})  # type: ignore[dict-item]
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     rows: list[Annotated[dict[Name, Cell], Field(min_length=2)]] = Field(min_length=1)
     """Each has a time, and values under the `column` names of the plant file."""

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response, Security
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
+from pydantic import BeforeValidator
 
 from pvassay_gateway import bodies, keys
 from pvassay_gateway.paging import HIGHEST_ID, MOST_PAGE_ITEMS, PAGE_ITEMS, Paging
@@ -94,6 +95,14 @@ async def _paging(
     return Paging(cursor=cursor, limit=limit)
 
 
+def _iso_date(text: str) -> dt.date:
+    """Be stricter than pydantic, which takes a bare number for seconds since 1970."""
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f'"{text:.40}" is not a date. Write it as 2025-06-30') from None
+
+
 StoreDep = Annotated[Store, Depends(_store)]
 CallerDep = Annotated[Caller, Depends(_caller)]
 PagingDep = Annotated[Paging, Depends(_paging)]
@@ -104,7 +113,8 @@ PlantFilter = Annotated[
 ]
 IdPath = Annotated[str, Path(pattern=ID_PATTERN)]
 NumberPath = Annotated[int, Path(ge=0, le=HIGHEST_ID)]
+Date = Annotated[dt.date, BeforeValidator(_iso_date)]
 FirstDay = Annotated[
-    dt.date | None, Query(alias="from", description="The first day, in the plant's zone.")
+    Date | None, Query(alias="from", description="The first day, in the plant's zone.")
 ]
-LastDay = Annotated[dt.date | None, Query(alias="to", description="The last day, included.")]
+LastDay = Annotated[Date | None, Query(alias="to", description="The last day, included.")]

@@ -92,7 +92,7 @@ def read(db: Connection, caller: Caller, first: dt.date | None, last: dt.date | 
         *map(func.sum, column["counted_daylight_h", "sunny_h", "delivering_h"]),
     )
     query = query.select_from(rows).where(caller.own(plants.c.id)).group_by(plants.c.id)
-    fleet = [Sums(*row) for row in db.execute(query)]
+    fleet = [Sums(*list(row)) for row in db.execute(query)]
     _add_silent_days(db, fleet)
     return fleet
 

@@ -44,10 +44,16 @@ def _merge(findings: list[Finding], days: Sequence[LedgerDay]) -> Finding:
     return latest.model_copy(
         update={
             "since": findings[0].date,
-            "ongoing": not any(day.date > latest.date and _is_telling(day) for day in days),
+            "ongoing": not any(day.date > latest.date and _could_show(latest, day) for day in days),
             "lost_kwh": sum(losses) if losses else None,
         }
     )
+
+
+def _could_show(finding: Finding, day: LedgerDay) -> bool:
+    """Tell whether a day without the fault is evidence that it has passed."""
+    timing = {"clock-offset": day.signs.clock_offset_min, "channel-lag": day.signs.lag_min}
+    return timing[finding.code] is not None if finding.code in timing else _is_telling(day)
 
 
 def _day_findings(plant: Plant, day: LedgerDay, earlier: Sequence[LedgerDay]) -> list[Finding]:

@@ -28,7 +28,7 @@ class Finding(Model):
     since: dt.date
     """The first of the latest days on which it showed."""
     ongoing: bool = True
-    """False once a later, sunny day has passed without it."""
+    """False once a later day that could have shown it has not."""
     lost_kwh: float | None = None
     """An estimate of the energy that it cost, from the plant's usual ratio."""
     message: str

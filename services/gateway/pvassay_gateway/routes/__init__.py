@@ -1,1 +1,36 @@
 """The REST API's routes. Each is a thin layer over a function that the console calls too."""
+
+from pvassay_gateway.routes import (
+    docs,
+    ect,
+    events,
+    fleet,
+    health,
+    jobs,
+    keys,
+    logs,
+    metrics,
+    performance,
+    plants,
+    pvies,
+    reports,
+    solar_day,
+)
+
+ROUTERS = (
+    plants.router,
+    logs.router,
+    jobs.router,
+    events.router,
+    performance.router,
+    fleet.router,
+    reports.router,
+    ect.router,
+    pvies.router,
+    solar_day.router,
+    keys.router,
+    health.router,
+    metrics.router,
+    docs.router,
+)
+"""In the order in which /docs shows them."""

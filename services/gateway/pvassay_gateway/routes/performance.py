@@ -1,6 +1,5 @@
 """A plant's figures."""
 
-import datetime as dt
 from typing import Annotated
 
 from fastapi import Path, Response
@@ -8,7 +7,15 @@ from fastapi import Path, Response
 from pvassay_gateway import performance
 from pvassay_gateway.downloads import OR_CSV, WantsCsv, csv_file
 from pvassay_gateway.performance import DayView
-from pvassay_gateway.routing import CallerDep, FirstDay, LastDay, PlantPath, StoreDep, api_router
+from pvassay_gateway.routing import (
+    CallerDep,
+    Date,
+    FirstDay,
+    LastDay,
+    PlantPath,
+    StoreDep,
+    api_router,
+)
 from pvassay_shared.schemas.evaluation import Evaluation
 
 router = api_router("Performance", prefix="/v1/plants/{plant_id}")
@@ -33,7 +40,7 @@ def get_day(
     store: StoreDep,
     caller: CallerDep,
     plant_id: PlantPath,
-    date: Annotated[dt.date, Path(description="A day in the plant's zone.")],
+    date: Annotated[Date, Path(description="A day in the plant's zone.")],
 ) -> DayView:
     """Read one day's series, with the readings that were rejected and the time left out."""
     return performance.day_view(store, caller, plant_id, date)

@@ -1,0 +1,153 @@
+"""Every operation in the OpenAPI document, whoever wrote it, against keys and generated input."""
+
+import re
+import subprocess
+import sys
+from itertools import product
+
+import httpx
+import pytest
+
+from tests.support.gateway import bearer, problem, running_gateway
+from tests.support.stack import ADMIN_KEY
+
+pytestmark = pytest.mark.xdist_group("servers")
+
+PUBLIC = {"/healthz", "/readyz"}
+HIDDEN = "hidden-plant"
+NOTE = {"start": "2024-06-02T11:00", "end": "2024-06-02T13:00", "kind": "note", "note": HIDDEN}
+
+
+@pytest.fixture(scope="module")
+def api(postgres, tmp_path_factory):
+    """PostgreSQL refuses values that SQLite takes, so it is the harder test."""
+    settings = {"database_url": postgres.new_database(), "rate_limit_per_min": 10**6}
+    with running_gateway(tmp_path_factory.mktemp("gateway"), **settings) as gateway:
+        yield gateway
+
+
+@pytest.fixture(scope="module")
+def ids(api):
+    """A real value for every path parameter, each belonging to the hidden plant."""
+    path = api.fill(HIDDEN, name=HIDDEN)
+    api.add_plant("other")
+    [log] = api.every(f"{path}/logs")
+    entry = api.post(f"{path}/events", json=NOTE).json()
+    report = api.finish(api.post("/v1/reports", json={"plant": HIDDEN}).json())
+    return {
+        "plant_id": HIDDEN,
+        "date": "2024-06-02",
+        "log_id": log["id"],
+        "event_id": entry["id"],
+        "job_id": report["id"],
+        "key_id": api.new_key("viewer", [HIDDEN])["id"],
+    }
+
+
+@pytest.fixture(scope="module")
+def operations(api, ids):
+    """Each operation's method, its path filled in, and whether that names something."""
+    paths = api.read("/openapi.json")["paths"]
+    found = [
+        (method.upper(), path.format(**ids), "{" in path)
+        for path, methods in paths.items()
+        for method in methods
+        if path not in PUBLIC
+    ]
+    assert {("GET", "/metrics", False), ("POST", "/v1/reports", False)} < set(found)
+    return found
+
+
+def is_for_admins(path):
+    return path.startswith(("/v1/keys", "/v1/audit"))
+
+
+def test_no_route_answers_without_a_valid_key(api, operations):
+    revoked = api.new_key("admin")
+    api.delete(f"/v1/keys/{revoked['id']}")
+    strangers = [{}, bearer("unknown"), bearer(revoked["key"]), {"Authorization": ADMIN_KEY}]
+    with httpx.Client(base_url=api.url) as stranger:
+        for headers in strangers:
+            for method, path, _ in operations:
+                answer = stranger.request(method, path, headers=headers)
+                problem(answer, 401)
+                assert answer.headers["www-authenticate"] == "Bearer"
+
+
+def test_a_viewer_reads_everything_but_keys_and_changes_nothing(api, operations):
+    viewer = api.headers_of("viewer", [HIDDEN])
+    for method, path, names_something in operations:
+        answer = api.request(method, path, headers=viewer)
+        if method != "GET" or is_for_admins(path):
+            problem(answer, 403)
+        elif path.endswith("/archive"):  # a small report has none
+            assert "this key" not in problem(answer, 404)
+        else:  # a route with no id in its path may need a query
+            assert answer.status_code in ({200} if names_something else {200, 422}), path
+
+
+def test_an_operator_cannot_reach_keys_or_the_audit_trail(api, operations):
+    operator = api.headers_of("operator")
+    for_admins = [(method, path) for method, path, _ in operations if is_for_admins(path)]
+    assert len(for_admins) >= 4
+    for method, path in for_admins:
+        problem(api.request(method, path, headers=operator), 403)
+
+
+def test_another_plants_admin_learns_nothing_of_the_hidden_plant(api, ids, operations):
+    outsider = api.headers_of("admin", ["other"])
+    trail = api.every("/v1/audit")
+    for method, path, names_something in operations:
+        answer = api.request(method, path, headers=outsider)
+        if names_something:
+            problem(answer, 404)
+        else:
+            assert HIDDEN not in answer.text, path
+            assert ids["job_id"] not in answer.text, path
+    for path in ("/v1/jobs", "/v1/alerts", "/v1/audit"):
+        assert HIDDEN in api.get(path).text
+        problem(api.get(path, params={"plant": HIDDEN}, headers=outsider), 404)
+    for body in ({"plant": HIDDEN}, {"job": ids["job_id"]}):
+        problem(api.post("/v1/reports", json=body, headers=outsider), 404)
+    assert api.every("/v1/audit") == trail
+
+
+def test_a_job_with_no_plant_is_hidden_from_other_limited_keys(api):
+    author, colleague = (api.headers_of("operator", ["other"]) for _ in range(2))
+    files = {"readings": ("readings.csv", b"a,b\n1,2\n")}
+    job = api.post("/v1/ect/calibrations", files=files, headers=author).json()
+    path = f"/v1/jobs/{job['id']}"
+    assert api.read(path, author) == api.read(path) == job
+    problem(api.get(path, headers=colleague), 404)
+
+
+@pytest.mark.parametrize(
+    "odd", ["%00", "%FF", "-1", "9" * 30, "0001-01-01", "9999-12-31", "x" * 999], ids=len
+)
+def test_an_odd_value_in_any_place_of_a_path_is_refused(api, ids, odd):
+    for path, methods in api.read("/openapi.json")["paths"].items():
+        for method, name in product(methods, re.findall(r"{(\w+)}", path)):
+            answer = api.request(method, path.format(**ids | {name: odd}))
+            assert answer.status_code in (404, 422), (method, path, name)
+
+
+def test_generated_requests_get_no_server_error_and_only_documented_answers(api, ids, tmp_path):
+    # Most requests name real things, or they would get no further than a 404.
+    parameters = "\n".join(f'"path.{name}" = "{value}"' for name, value in ids.items())
+    (tmp_path / "schemathesis.toml").write_text(
+        f'hooks = "toml_as_text"\n[parameters]\n{parameters}'
+    )
+    (tmp_path / "toml_as_text.py").write_text(
+        'import schemathesis\nschemathesis.serializer.alias("application/toml", "text/plain")'
+    )
+    checks = "not_a_server_error,content_type_conformance,response_schema_conformance"
+    command = [
+        *(sys.executable, "-m", "schemathesis.cli", "run", f"{api.url}/openapi.json"),
+        *("--header", f"Authorization: Bearer {ADMIN_KEY}", "--checks", checks),
+        *("--phases", "examples,fuzzing", "--max-examples", "10", "--seed", "1", "--no-shrink"),
+        *("--suppress-health-check", "all", "--generation-database", "none"),
+    ]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    selected, total = re.search(r"Selected: (\d+)/(\d+)", done.stdout).groups()
+    assert selected == total
