@@ -94,6 +94,9 @@ class TestSeparatorAndDecimals:
         assert read(log, at=plant(log={"decimal": ","})).values() == [1234, 999]
         assert read(log, at=plant(log={"decimal": "."})).values() == [1.234, 999]
 
+    def test_a_comma_that_only_the_semicolons_settle_is_told(self):
+        assert read(powers(*["0"] * 100, "1,234", separator=";")).codes == ["decimal-mark"]
+
     def test_a_comma_that_first_appears_late(self):
         assert read(powers(*["0"] * MANY, "12,5", separator="\t")).values()[-1] == 12.5
 

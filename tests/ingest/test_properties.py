@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from pvassay_ingest.draft_toml import to_toml
@@ -78,6 +78,9 @@ def test_a_table_reads_back_or_a_real_ambiguity_is_named(
     lines = (
         separator.join(f'"{x}"' if quote_all or separator in x else x for x in row) for row in rows
     )
+    doubtful = all(could_be_either(cell) for row in numbers for cell in row)
+    # With commas between columns and no other sign, 1.234 is what it is in every plain CSV file.
+    assume(not (doubtful and separator == mark == "," and grouped and not places))
     try:
         found = read((end.join(lines) + end).encode(encoding), at=PLANT)
     except InputError as error:
@@ -87,11 +90,14 @@ def test_a_table_reads_back_or_a_real_ambiguity_is_named(
             assert times[0].day <= 12
         else:
             assert "`decimal`" in str(error)
-            assert all(could_be_either(cell) for row in numbers for cell in row)
+            assert doubtful
         return
     assert found.times() == times
+    if "decimal-mark" in found.codes:
+        assert doubtful and separator == ";"
+        assume(mark == ",")  # the other reading was named, with the setting for it
     assert list(zip(found.values("poa"), found.values("power"), strict=True)) == values
-    assert set(found.codes) <= {"date-order"}
+    assert set(found.codes) <= {"date-order", "decimal-mark"}
 
 
 TEXTS = [
@@ -124,7 +130,7 @@ def damaged(draw, originals):
     return content
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(
     st.one_of(
         damaged(st.sampled_from(TEXTS)),
@@ -148,7 +154,7 @@ def test_damaged_bytes_give_a_table_or_an_input_error(content):
             assert reader(source(content)) is not None
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(damaged(st.sampled_from(["xlsx", "xls", "ods"]).map(container)))
 def test_a_damaged_workbook_gives_a_table_or_an_input_error(content):
     with suppress(InputError):

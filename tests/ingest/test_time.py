@@ -1,4 +1,4 @@
-"""The ways in which a log tells the time. Offsets and clock changes are those of the tz database."""
+"""How a log tells the time. Offsets and clock changes are those of the tz database."""
 
 import random
 from datetime import UTC, date, datetime, timedelta

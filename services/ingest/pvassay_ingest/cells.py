@@ -16,6 +16,11 @@ ERROR_WORD = (
 _NUMBER = re.compile(
     r"[(+−-]?\s?(?:\d[\d.,'’\s]*|[.,]\d+)(?:[eE][+-]?\d+)?[)-]?(?P<unit>\D.{0,7})?"
 )
+_TIME_WORD = re.compile(
+    r"time|date|stamp|epoch|unix|fecha|hora|datum|zeit|heure|orario|tijd|czas|tarih|时间|日時|日期"
+    r"|дата|время|yy|(\b|_)(ts|t|dt|utc|data|d[ií]a|day|tid|start|end|from|to|index|when|period)$",
+    re.IGNORECASE,
+)
 _ERROR_WORD = re.compile(ERROR_WORD, re.IGNORECASE)
 
 
@@ -36,3 +41,7 @@ def kind_of(cell: str) -> Kind:
         dotted_date = cell.count(".") > 1 and parse_stamp(cell)
         return Kind.STAMP if dotted_date else Kind.NUMBER
     return Kind.STAMP if parse_stamp(cell) else Kind.TEXT
+
+
+def names_a_time(name: str) -> bool:
+    return bool(_TIME_WORD.search(name))

@@ -5,12 +5,17 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+import pyarrow as pa
+
 from pvassay_ingest.cells import Kind, kind_of
 from pvassay_ingest.sheet import Faults, Sheet
+from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.inspection import DecimalMark
 
 _STRAYS = 5  # up to this many cells with the other mark are slips, and reported as unreadable
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MARKS = (".", ",")
+_PLAIN_PROOF = r"^ *-?(\d+.(\d{1,2}|\d{4,})|(0|\d{4,}).\d+) *$"
 _DIGITS = re.compile(r"[\d.,]*\d(?:[eE][+-]?\d)?")
 _GROUPED = re.compile(r"\d{1,3}(?:,\d\d)*(?:([.,])\d{3})(?:\1\d{3})+")
 
@@ -29,6 +34,19 @@ class Evidence:
         for cell, count in Counter(cells).items():
             if ("." in cell or "," in cell) and kind_of(cell.strip()) is Kind.NUMBER:
                 self._add(cell.strip(), count)
+
+    def add_column(self, cells: pa.Array) -> None:
+        """Do as `add` does, but count the plain cells all at once."""
+        import pyarrow.compute as pc
+
+        for mark in _MARKS:
+            marked = cells.filter(pc.match_substring(cells, mark))
+            proving = pc.match_substring_regex(marked, _PLAIN_PROOF.replace(".", f"[{mark}]"))
+            either = pc.match_substring_regex(marked, rf"^ *-?[1-9]\d{{0,2}}[{mark}]\d{{3}} *$")
+            if proving.true_count:
+                self._add(marked.filter(proving)[0].as_py().strip(), proving.true_count)
+            self.add(marked.filter(either)[:1].to_pylist())
+            self.add(marked.filter(pc.invert(pc.or_(proving, either))).to_pylist())
 
     def _add(self, cell: str, count: int) -> None:
         found = _DIGITS.search(re.sub(r"(?<=\d)[\s'’](?=\d)", "", cell))
@@ -60,8 +78,8 @@ class Decimals:
         self._evidence = [Evidence() for _ in columns]
         for batch in self._sheet.batches(columns, Faults()):
             for column, cells in batch.cells.items():
-                if cells.type == "string":
-                    self._evidence[column].add(filter(None, cells.to_pylist()))
+                if cells.type == pa.string():
+                    self._evidence[column].add_column(cells)
         self._file_mark = self._unanimous()
         self.is_final = True
 
@@ -75,6 +93,8 @@ class Decimals:
         if self._file_mark:
             return self._file_mark
         usual = _USUAL_WITH.get(self._sheet.format.separator)
+        if usual == "," and not self.is_final:
+            return None
         return usual if usual and other_mark(usual) not in evidence.either_way else None
 
     def shared_mark(self, columns: Sequence[int]) -> DecimalMark | None:
@@ -98,6 +118,17 @@ class Decimals:
                 f'"{evidence.examples["."]}" and "{evidence.examples[","]}". Save it with one.'
             )
         return None
+
+    def warnings(self, column: int) -> list[Notice]:
+        """Tell of a comma that was taken as decimal only because the separator is a semicolon."""
+        evidence = self._evidence[column]
+        if self._declared or self._file_mark or evidence.proofs or "," not in evidence.either_way:
+            return []
+        message = (
+            f'{self._sheet.name}: the comma in "{evidence.either_way[","]}" was taken as a decimal '
+            'mark. If it marks thousands, set `decimal` to "." under `log` in the plant file.'
+        )
+        return [Notice(code="decimal-mark", message=message)]
 
     def _unanimous(self) -> DecimalMark | None:
         marks = {x.proofs.most_common(1)[0][0] for x in self._evidence if x.proofs}

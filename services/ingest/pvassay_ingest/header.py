@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.cells import Kind, kind_of, names_a_time
 from pvassay_shared.headings import Heading, read_unit, split_unit
 
 Row = Sequence[str]
@@ -68,8 +68,9 @@ class _Body:
         kinds = _kinds(row, self.numbers)
         if Kind.NUMBER in kinds:
             return False
-        unstamped = not any(row[column] for column in self.stamps if column < len(row))
-        return not any(row) or self.is_units(row) or (unstamped and Kind.TEXT in kinds)
+        words = kinds.count(Kind.TEXT)
+        only_over_numbers = words == sum(map(bool, row)) and words > (0 if self.stamps else 1)
+        return not any(row) or self.is_units(row) or only_over_numbers
 
     @staticmethod
     def _usual(rows: Sequence[Row], column: int) -> Kind:
@@ -94,7 +95,7 @@ def find_header(rows: Sequence[Row]) -> Header:
     fullest = max(body.fullness(rows[index]) for index in block)
     full = [index for index in block if 2 * body.fullness(rows[index]) >= fullest]
     worded = [index for index in full if not body.is_units(rows[index])] or full[:1]
-    names = max(worded, key=lambda index: _merit(rows[index], index, body))
+    names = max(worded, key=lambda index: _merit(rows, index, block[-1], body))
     stop = names + 1
     while stop <= block[-1] and body.continues_header(rows[stop]):
         stop += 1
@@ -143,12 +144,16 @@ def _header_block(rows: Sequence[Row], body: _Body) -> list[int]:
     return next(real, wide[-1][0])
 
 
-def _merit(row: Row, index: int, body: _Body) -> tuple[int, ...]:
+def _merit(rows: Sequence[Row], index: int, stop: int, body: _Body) -> tuple[int, ...]:
+    """Rank a row as the row of names. It must beat both a title and a faulty first row of data."""
+    row = rows[index]
     words = [cell for cell in row[: body.width] if kind_of(cell) is Kind.TEXT]
-    if not body.stamps and not body.numbers:
-        return len(words), -index  # a table of words alone begins with its names
-    clean = not any(cell[:1].isdigit() for at, cell in enumerate(row) if at in body.stamps)
-    return clean, len(words), len(set(words)), index
+    if not body.stamps:
+        joins_the_data = all(map(any, rows[index:stop]))
+        return len(words), len(set(words)), joins_the_data, -index
+    over_stamps = [row[column] for column in body.stamps if column < len(row)]
+    clean = not any(cell[:1].isdigit() for cell in over_stamps)
+    return clean, len(words), len(set(words)), any(map(names_a_time, over_stamps)), index
 
 
 def _is_value(cell: str) -> bool:

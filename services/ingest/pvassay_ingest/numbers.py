@@ -96,7 +96,8 @@ class NumberReader:
             f'{self._sheet.name}: "{self.name}" holds something other than a number, such as '
             f'"{self._example:.40}", in {self._unreadable}. It was taken as missing.'
         )
-        return [Notice(code="unreadable-cells", message=message)] if self._unreadable else []
+        unreadable = [Notice(code="unreadable-cells", message=message)] if self._unreadable else []
+        return self._decimals.warnings(self.column) + unreadable
 
     def _without_codes(self, values: FloatArray, not_codes: int) -> FloatArray:
         # Every usual code is at or under -999, and a NaN fails both comparisons.

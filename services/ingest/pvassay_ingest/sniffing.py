@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
-from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.cells import Kind, kind_of, names_a_time
 from pvassay_ingest.delimited import TextSheet
 from pvassay_ingest.header import find_header, name_columns
 from pvassay_ingest.lines import read_blocks
@@ -14,7 +14,6 @@ from pvassay_ingest.refusals import NoTableError, check_width
 from pvassay_ingest.repair import JUNK, Layout, trimmed
 from pvassay_ingest.sheet import SAMPLE_ROWS
 from pvassay_ingest.source import Source
-from pvassay_ingest.time_columns import names_a_time
 from pvassay_shared.decoding import detect_encoding
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Notice

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pyarrow as pa
 
-from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.cells import Kind, kind_of, names_a_time
 from pvassay_ingest.columnar import as_text
 from pvassay_ingest.date_order import Ruling, settle_order, stated_order
 from pvassay_ingest.decimals import Decimals
@@ -17,7 +17,7 @@ from pvassay_ingest.sheet import Batch, Faults, Sheet
 from pvassay_ingest.spelling import NumericDate
 from pvassay_ingest.stamped import blank_rows, filtered, without_totals
 from pvassay_ingest.stamps import DayOf, Stamps, numeric_dates
-from pvassay_ingest.time_columns import Role, TimeColumns, find_time_columns, names_a_time
+from pvassay_ingest.time_columns import Role, TimeColumns, find_time_columns
 from pvassay_shared.arrow import to_mask, to_strings
 from pvassay_shared.errors import InputError
 from pvassay_shared.headings import Heading
@@ -96,6 +96,7 @@ def _table(
 
     decimals, times = Decimals(sheet, None), _time_columns(sheet)
     columns = [_numbers(sheet, batch, column, decimals) for column in batch.cells]
+    warnings += (x for column in batch.cells for x in decimals.warnings(column))
     for column, time in times.items():
         columns[column] = _with_times(columns[column], time, batch, day_of)
     time_column = None

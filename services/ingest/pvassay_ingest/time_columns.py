@@ -9,7 +9,7 @@ from enum import Enum, auto
 import numpy as np
 import pyarrow as pa
 
-from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.cells import Kind, kind_of, names_a_time
 from pvassay_ingest.columnar import as_text
 from pvassay_ingest.sheet import Sheet
 from pvassay_ingest.spelling import parse_stamp
@@ -65,11 +65,6 @@ _PART_NAMES = {
     Role.MINUTE: r"min(ute|uto)?s?|mn",
     Role.SECOND: r"sec(ond)?s?|ss|segundo|sekunde",
 }
-_TIME_WORD = re.compile(
-    r"time|date|stamp|epoch|unix|fecha|hora|datum|zeit|heure|orario|tijd|czas|tarih|时间|日時|日期"
-    r"|дата|время|yy|(\b|_)(ts|t|dt|utc|data|d[ií]a|day|tid|start|end|from|to|index|when|period)$",
-    re.IGNORECASE,
-)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,3})?)?(Z|[+-]\d\d(:?\d\d)?)?")
 
 
@@ -101,10 +96,6 @@ class TimeColumns:
         column = self.columns[Role.STAMP]
         match = _ISO.fullmatch(next(iter(sheet.sampled(column)), ""))
         return {column: pa.timestamp("ms", "+00:00" if match[3] else None)} if match else {}
-
-
-def names_a_time(name: str) -> bool:
-    return bool(_TIME_WORD.search(name))
 
 
 def find_time_columns(sheet: Sheet, among: Sequence[int] | None = None) -> TimeColumns | None:
