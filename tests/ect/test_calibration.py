@@ -112,6 +112,15 @@ def test_a_voltage_that_is_not_logarithmic_fails_with_a_warning():
     assert [warning.code for warning in device.warnings] == ["not-logarithmic-in-irradiance"]
 
 
+def test_a_model_that_misses_between_the_checked_series_is_warned_of():
+    table = grid()
+    table.loc[(table.irradiance < 1000) & (table.temperature > 25), "v_oc"] -= 0.36  # worth 3 K
+    device = calibrate_ect(table)
+    assert verdicts(device) == ["pass", "pass"]
+    assert device.calibration.rms_2011_k == approx(3 * (4 / 12) ** 0.5)
+    assert "the 2011 model misses the measured temperatures by 1.73 K" in device.warnings[0].message
+
+
 def test_a_grid_without_the_reference_reading_is_fitted_jointly():
     table = grid()
     device = calibrate_ect(table[~at(table, 1000, 25)])

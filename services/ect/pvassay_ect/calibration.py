@@ -66,13 +66,9 @@ def calibrate(table: Table, options: CalibrationOptions) -> Device:
         _check(CheckName.LOGARITHMIC_IN_IRRADIANCE, fit.a, device),
     ]
     device = _amend(device, table.name, refinement, current)
-    return device.model_copy(
-        update={
-            "checks": checks,
-            "calibration": _record(table, used, points, fit, device, current),
-            "warnings": [*warnings, *_fit_warnings(table.name, fit, checks)],
-        }
-    )
+    record = _record(table, used, points, fit, device, current)
+    warnings += [*_fit_warnings(table.name, fit, checks), *_misfits(record)]
+    return device.model_copy(update={"checks": checks, "calibration": record, "warnings": warnings})
 
 
 def _read_points(
@@ -187,6 +183,17 @@ def _fit_warnings(source: str, fit: Fit, checks: list[Check]) -> Iterator[Notice
                 f"worth {check.worst_residual_k:.2f} K, and the limit is {WORST_RESIDUAL_K:g} K."
             )
             yield Notice(code=f"not-{check.name}", message=message)
+
+
+def _misfits(record: Calibration) -> Iterator[Notice]:
+    """Both checks can pass while a model is well out in light that is both dim and warm."""
+    for model, rms_k in [("2011", record.rms_2011_k), ("refined", record.rms_refined_k)]:
+        if rms_k and rms_k > WORST_RESIDUAL_K:
+            message = (
+                f"{record.source}: the {model} model misses the measured temperatures by "
+                f"{rms_k:.2f} K RMS. The uncertainty of an ECT does not include that."
+            )
+            yield Notice(code="model-misfit", message=message)
 
 
 def _record(

@@ -33,7 +33,8 @@ Cell = str | int | dt.date | None
 """None is a cell for the operator to fill in."""
 
 _MOST_ROWS = 1_048_575  # what a worksheet holds, under its header
-_ROWS_A_PAGE = 48
+_ROW_HEIGHT_PT = 18  # room for handwriting
+_ROWS_A_PAGE = 40
 _MOST_PAGE_BREAKS = 1023  # Excel's limit
 _TEXT_WIDTH = 80
 _A4 = 9
@@ -59,7 +60,7 @@ class _Book:
     def __init__(self, content: io.BytesIO, title: str) -> None:
         self.workbook = Workbook(content, {"in_memory": True})
         self.title = title
-        ruled = {"border": 1, "border_color": "#B8BEC6", "align": "left"}
+        ruled = {"border": 1, "border_color": "#B8BEC6", "align": "left", "valign": "vcenter"}
         style = self.workbook.add_format
         self.header = style(ruled | {"bold": True, "bg_color": "#1F3A5F", "font_color": "white"})
         self.given = style(ruled)
@@ -77,6 +78,8 @@ class _Book:
 
     def table(self, name: str, widths: dict[str, int], rows: Sequence[Sequence[Cell]]) -> Any:
         sheet = self.sheet(name)
+        sheet.set_default_row(_ROW_HEIGHT_PT)
+        sheet.set_margins(top=0.7, bottom=0.6)
         for column, (heading, width) in enumerate(widths.items()):
             sheet.set_column(column, column, width)
             sheet.write_string(0, column, heading, self.header)
@@ -212,8 +215,8 @@ def _inspections(book: _Book, campaign: Campaign) -> None:
         for test, items in CHECK_LISTS.items()
         for sample, (item, check) in product(campaign.samples, items.items())
     ]
-    widths = {"sample": 12, "test": 7, "item": 20, "check": 56, "passed": 10, "waived": 10}
-    sheet = book.table("Inspections", widths | {"note": 30, "battery_capacity_pct": 23}, rows)
+    widths = {"sample": 12, "test": 7, "item": 20, "check": 52, "passed": 10, "waived": 10}
+    sheet = book.table("Inspections", widths | {"note": 24, "battery_capacity_pct": 23}, rows)
     sheet.set_landscape()
     last = max(len(rows), 1)
     sheet.data_validation(1, 4, last, 5, _one_of("yes", "no"))
