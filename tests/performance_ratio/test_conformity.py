@@ -1,0 +1,149 @@
+"""A test that meets every clause of IEC 62670-2, and one departure from each."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from tests.support.bench_plant import DUAL_AXIS, POA, channel, evaluate, log, spoil
+
+SENSOR = {"uncertainty_pct": 2, "sensor_class": "first", "calibration_due": date(2025, 6, 1)}
+CHANNELS = {
+    "g": channel("g", "dni", "W/m2", **SENSOR),
+    "g2": channel("g2", "dni", "W/m2", **SENSOR),
+    "gross": channel("gross", "gross_ac", "kW", uncertainty_pct=1),
+    "load": channel("load", "parasitic_ac", "kW", uncertainty_pct=1),
+    "air": channel("air", "ambient_temperature", "degC", uncertainty_k=0.5, height_m=2),
+    "wind": channel("wind", "wind_speed", "m/s", uncertainty_m_s=0.3),
+    "cold": channel("cold", "cold_source_temperature", "degC", uncertainty_k=0.5),
+}
+CHECKS = [
+    {"channel": n, "when": when, "passed": True}
+    for n in CHANNELS
+    for when in ("opening", "closing")
+]
+SUBSET = {"units_tested": 1, "units_total": 4, "description": "Row 1", "reason": "It is metered"}
+KEYS = DUAL_AXIS | {
+    "subset": SUBSET,
+    "cooling": {"coolant": "Water", "flow_l_min": 40},
+    "optics_cleaning_days": 30,
+    "logger_checks": CHECKS,
+}
+CLEANING = ("2024-03-24 05:00", "2024-03-24 05:10", "sensor-cleaning")
+UNDER_10X = {"concentration": 5, "diffuse_capture": 0.2}
+
+
+def readings(step="1min", last="2024-03-29"):
+    frame = log(
+        "00:00", f"{last} 23:59", step, g=0, g2=0, gross=0, load=0.1, air=20, wind=2, cold=15
+    )
+    sunny = (frame.index.hour >= 8) & (frame.index.hour < 16)
+    frame["g"] = frame["g2"] = frame["g3"] = sunny * (900 + 0.001 * (-1) ** np.arange(len(frame)))
+    frame["gross"] = sunny * 7.5
+    return frame
+
+
+def verdicts(frame=None, entries=(CLEANING,), channels=(), **keys):
+    changed = {name: own and CHANNELS.get(name, {}) | own for name, own in dict(channels).items()}
+    present = [own for own in (CHANNELS | changed).values() if own]
+    checks = [check for check in CHECKS if changed.get(check["channel"], True)]
+    keys = KEYS | {"logger_checks": checks} | keys
+    result = evaluate(readings() if frame is None else frame, *present, entries=entries, **keys)
+    return {item.clause: item for item in result.conformity}
+
+
+def test_a_test_by_the_book_passes_every_clause_that_applies():
+    found = {clause: item.verdict for clause, item in verdicts().items()}
+    assert found.pop("9.2.3") == found.pop("11.1") == "not-applicable"
+    assert len(found) == 12
+    assert set(found.values()) == {"pass"}
+
+
+@pytest.mark.parametrize(
+    ("clause", "change", "verdict", "words"),
+    [
+        ("5", {"subset": SUBSET | {"reason": ""}}, "fail", "`reason`"),
+        ("6", {"entries": [("05:00", "05:10", "sensor-cleaning")]}, "fail", "10 days"),
+        ("6", {"entries": ()}, "not-assessed", "no sensor-cleaning"),
+        ("6", {"entries": [(CLEANING[0], CLEANING[0], "sensor-cleaning")]}, "fail", "no duration"),
+        (
+            "6",
+            {"entries": [CLEANING, ("01:00", "02:00", "array-cleaning", {"fraction": 0.5})]},
+            "fail",
+            "part",
+        ),
+        ("6", {"optics_cleaning_days": 5}, "fail", "of 5"),
+        ("6", {"cooling": {"coolant": "Water"}}, "fail", "flow_l_min"),
+        ("8", {"channels": {"load": None}}, "fail", "not measured"),
+        (
+            "9.1.1",
+            {"logger_checks": CHECKS[1:]},
+            "not-assessed",
+            'opening check is recorded for "g"',
+        ),
+        ("9.1.1", {"logger_checks": [CHECKS[0] | {"passed": False}]}, "fail", '"g" failed'),
+        ("9.1.2", {"timezone": "Australia/Sydney"}, "fail", "summer time"),
+        ("9.2.2", {"channels": {"g2": None}}, "fail", "1 of at least 2"),
+        ("9.2.2", {"channels": {"g2": {"uncertainty_pct": 3}}}, "fail", "3 %"),
+        ("9.2.2", {"channels": {"g2": {"sensor_class": "second"}}}, "fail", "class second"),
+        (
+            "9.2.2",
+            {"channels": {"g2": {"calibration_due": date(2024, 3, 25)}}},
+            "fail",
+            "calibration",
+        ),
+        ("9.2.2", {"channels": {"g2": {"sensor_class": None}}}, "not-assessed", "`sensor_class`"),
+        (
+            "9.2.3",
+            {"channels": {"g3": POA | {"column": "g3"}}, **UNDER_10X},
+            "fail",
+            "1 of at least 2",
+        ),
+        ("9.2.4", {"channels": {"air": {"height_m": 10}}}, "fail", "10 m"),
+        ("9.2.4", {"channels": {"air": {"uncertainty_k": 1.5}}}, "fail", "1.5 K"),
+        ("9.2.5", {"channels": {"wind": None}}, "fail", "not measured"),
+        ("9.2.5", {"channels": {"wind": {"uncertainty_pct": 12}}}, "fail", "12 %"),
+        ("9.2.6", {"channels": {"gross": {"uncertainty_pct": 2}}}, "fail", "2 %"),
+        ("9.2.7", {"channels": {"cold": None}}, "fail", "0.0 %"),
+    ],
+)
+def test_a_departure_in_the_set_up_gets_its_verdict(clause, change, verdict, words):
+    item = verdicts(**change)[clause]
+    assert item.verdict == verdict
+    assert words in item.detail
+
+
+@pytest.mark.parametrize("value", [np.nan, 0])
+def test_downtime_must_be_in_the_logbook(value):
+    frame = spoil(readings(), "gross", "10:00", "12:00", value)
+    elsewhere = ("2024-03-25 20:00", "2024-03-26 04:00", "maintenance")
+    assert verdicts(frame, [CLEANING, elsewhere])["7"].verdict == "fail"
+    assert verdicts(frame, [CLEANING, ("10:00", "12:00", "plant-failure")])["7"].verdict == "pass"
+    assert verdicts(frame, ())["7"].verdict == "not-assessed"
+
+
+def test_parasitic_energy_must_be_measured_at_night_too():
+    assert verdicts(readings().between_time("06:00", "18:30"))["8"].verdict == "fail"
+
+
+def test_slow_sampling_fails_unless_the_logger_averages_faster_samples():
+    means = {"readings": "mean-ending"}
+    assert "every 300 s" in verdicts(readings("5min"))["9.1.2"].detail
+    assert verdicts(readings("5min"), log=means)["9.1.2"].verdict == "not-assessed"
+    assert verdicts(readings("5min"), log=means | {"sampling_s": 5})["9.1.2"].verdict == "pass"
+
+
+def test_a_suspicious_share_over_a_thousandth_is_described():
+    item = verdicts(spoil(readings(), "g2", "10:00", "10:59", 0))["10.3"]
+    assert "0.82 %" in item.detail  # 1 h of 10 × 12.13
+    assert "2024-03-20 (1.0 h)" in item.detail
+
+
+def test_an_annual_ratio_must_cover_the_daylight():
+    year = readings("30min", "2025-03-19")
+    assert verdicts(year)["11.1"].verdict == "pass"
+    assert "365 of 365 days" in verdicts(year.between_time("07:00", "17:00"))["11.1"].detail
+
+
+def test_a_flat_plate_plant_gets_no_verdicts():
+    assert evaluate(log()).conformity == []
