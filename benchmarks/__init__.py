@@ -1,0 +1,1 @@
+"""pvassay beside its peers, on simulated data. Run `python -m benchmarks`."""
