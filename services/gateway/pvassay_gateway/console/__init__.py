@@ -1,0 +1,54 @@
+"""The web console: pages over the same queries, permissions and audit trail as the REST API."""
+
+from fastapi import APIRouter, Response
+
+from pvassay_gateway.console import assets
+from pvassay_gateway.console.addresses import ROOT, redirect
+from pvassay_gateway.console.guard import page_router
+from pvassay_gateway.console.pages import (
+    day,
+    ect,
+    fleet,
+    jobs,
+    logbook,
+    logs,
+    new_plant,
+    plant,
+    pvies,
+    reports,
+    sign_in,
+)
+from pvassay_gateway.refusals import NotFoundError
+
+router = APIRouter(include_in_schema=False)
+_rest = page_router()
+
+
+@router.get("/")
+async def entrance() -> Response:
+    return redirect(ROOT)
+
+
+@_rest.get("/{path:path}")
+async def no_such_page(path: str) -> Response:
+    if not path:
+        return redirect(ROOT)
+    raise NotFoundError("The console has no page at this address.")
+
+
+for _part in (
+    assets,
+    sign_in,
+    fleet,
+    plant,
+    day,
+    logbook,
+    logs,
+    new_plant,
+    reports,
+    ect,
+    pvies,
+    jobs,
+):
+    router.include_router(_part.router)
+router.include_router(_rest)

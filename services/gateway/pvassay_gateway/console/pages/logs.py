@@ -1,0 +1,68 @@
+"""A plant's uploads."""
+
+from fastapi import Request, Response
+from fastapi.responses import StreamingResponse
+
+from pvassay_gateway import jobs, logs
+from pvassay_gateway.bodies import file_name
+from pvassay_gateway.console.addresses import redirect, url
+from pvassay_gateway.console.forms import FormDep
+from pvassay_gateway.console.guard import page_router
+from pvassay_gateway.console.progress import ProgressDep
+from pvassay_gateway.console.rendering import render
+from pvassay_gateway.console.subject import PlantDep
+from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.paging import Paging
+from pvassay_gateway.permissions import Caller
+from pvassay_gateway.plants import StoredPlant
+from pvassay_gateway.routing import CallerDep, NumberPath, StoreDep
+from pvassay_shared.store import Store
+
+router = page_router("/plants/{plant_id}/uploads")
+
+_ROWS = 25
+
+
+@router.get("")
+def uploads_page(
+    request: Request,
+    store: StoreDep,
+    caller: CallerDep,
+    progress: ProgressDep,
+    plant: PlantDep,
+    cursor: str | None = None,
+) -> Response:
+    shown = _uploads(store, caller, plant, cursor)
+    return render(request, "plant/uploads.html", **shown, progress=progress)
+
+
+@router.post("")
+def upload_logs(
+    request: Request, store: StoreDep, caller: CallerDep, plant: PlantDep, form: FormDep
+) -> Response:
+    with form.attempt():
+        files = form.files("logs")
+        started = [logs.upload(store, caller, plant.id, file_name(f), f.file) for f in files]
+        return redirect(url("/jobs", job=[job.id for job in started]))
+    return render(request, "plant/uploads.html", **_uploads(store, caller, plant), form=form)
+
+
+@router.get("/{log_id}/file")
+def raw_log(store: StoreDep, caller: CallerDep, plant_id: str, log_id: NumberPath) -> Response:
+    log, content = logs.raw_file(store, caller, plant_id, log_id)
+    headers = {**saved_as(log.name), "Content-Length": str(log.size_bytes)}
+    return StreamingResponse(content, headers=headers, media_type="application/octet-stream")
+
+
+@router.post("/{log_id}/withdraw")
+def withdraw(store: StoreDep, caller: CallerDep, plant: PlantDep, log_id: NumberPath) -> Response:
+    job = logs.withdraw(store, caller, plant.id, log_id).job
+    return redirect(url(f"/plants/{plant.id}/uploads", job=job and job.id, saved=1))
+
+
+def _uploads(
+    store: Store, caller: Caller, plant: StoredPlant, cursor: str | None = None
+) -> dict[str, object]:
+    page = logs.page(store, caller, plant.id, Paging(cursor=cursor, limit=_ROWS))
+    statuses = {log.id: jobs.status(store, caller, log.job_id) for log in page.items}
+    return {"plant": plant, "page": page, "jobs": statuses}

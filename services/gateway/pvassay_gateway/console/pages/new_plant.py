@@ -1,0 +1,119 @@
+"""From a logger's file to a plant: preview, confirm, and upload."""
+
+from tempfile import TemporaryFile
+from zoneinfo import available_timezones
+
+from fastapi import Request, Response
+
+from pvassay_gateway import jobs, logs, plants
+from pvassay_gateway.bodies import file_name, read_document
+from pvassay_gateway.console import plant_form
+from pvassay_gateway.console.addresses import redirect, url
+from pvassay_gateway.console.forms import Form, FormDep
+from pvassay_gateway.console.guard import page_router
+from pvassay_gateway.console.rendering import render
+from pvassay_gateway.console.subject import finished
+from pvassay_gateway.permissions import Caller, Role
+from pvassay_gateway.refusals import ConflictError, NotFoundError
+from pvassay_gateway.routing import CallerDep, StoreDep
+from pvassay_shared.schemas.job import JobKind, PreviewRequest, StoredFile
+from pvassay_shared.schemas.job_status import JobStatus
+from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.schemas.preview import Preview
+from pvassay_shared.store import Store
+from pvassay_shared.units import Unit
+
+router = page_router("/new")
+
+_ZONES = sorted(name for name in available_timezones() if "/" in name or name == "UTC")
+
+
+@router.get("")
+def new_plant_page(request: Request, caller: CallerDep) -> Response:
+    caller.require(Role.OPERATOR)
+    return render(request, "new/start.html")
+
+
+@router.post("")
+def preview_logs(request: Request, store: StoreDep, caller: CallerDep, form: FormDep) -> Response:
+    with form.attempt():
+        asked = form.read(PreviewRequest, form.filled(*PreviewRequest.model_fields))
+        files = [store.put_file(file_name(each), each.file) for each in form.files("logs")]
+        job = jobs.submit(store, caller, JobKind.PREVIEW, request=asked, files=files)
+        return redirect(url("/jobs", job=job.id))
+    return render(request, "new/start.html", form=form, refused="preview")
+
+
+@router.post("/from-file")
+def create_from_file(
+    request: Request, store: StoreDep, caller: CallerDep, form: FormDep
+) -> Response:
+    with form.attempt():
+        plant = read_document(form.files("plant")[0], Plant)
+        files = form.files("plant_logs") if "plant_logs" in form.uploads else []
+        plant_id = _create(store, caller, form, plant)
+        started = [logs.upload(store, caller, plant_id, file_name(f), f.file) for f in files]
+        return _onward(plant_id, started)
+    return render(request, "new/start.html", form=form, refused="from-file")
+
+
+@router.post("/{job_id}/again")
+def preview_again(store: StoreDep, caller: CallerDep, job_id: str, form: FormDep) -> Response:
+    """Read the same files with the order of their dates given."""
+    asked = form.read(PreviewRequest, form.filled(*PreviewRequest.model_fields))
+    files = jobs.find(store, caller, job_id).files
+    job = jobs.submit(store, caller, JobKind.PREVIEW, request=asked, files=files)
+    return redirect(url("/jobs", job=job.id))
+
+
+@router.get("/{job_id}")
+def confirm_page(request: Request, store: StoreDep, caller: CallerDep, job_id: str) -> Response:
+    caller.require(Role.OPERATOR)
+    preview = Preview.model_validate_json(finished(store, caller, job_id, JobKind.PREVIEW)[1])
+    return _confirmation(request, preview, plant_form.drafted(preview))
+
+
+@router.post("/{job_id}")
+def create_from_preview(
+    request: Request, store: StoreDep, caller: CallerDep, job_id: str, form: FormDep
+) -> Response:
+    job, content = finished(store, caller, job_id, JobKind.PREVIEW)
+    preview = Preview.model_validate_json(content)
+    with form.attempt():
+        plant_id = _create(store, caller, form, plant_form.read_plant(form, preview))
+        return _onward(plant_id, [_upload(store, caller, plant_id, file) for file in job.files])
+    return _confirmation(request, preview, form)
+
+
+def _confirmation(request: Request, preview: Preview, form: Form) -> Response:
+    return render(
+        request,
+        "new/confirm.html",
+        preview=preview,
+        form=form,
+        columns=plant_form.columns(preview),
+        units=list(Unit),
+        zones=_ZONES,
+    )
+
+
+def _create(store: Store, caller: Caller, form: Form, plant: Plant) -> str:
+    plant_id = plant_form.read_id(form, plant)
+    try:
+        return plants.put(store, caller, plant_id, plant, replace=False).id
+    except ConflictError as error:
+        raise form.fault("id", str(error)) from None
+    except NotFoundError:
+        own = ", ".join(sorted(caller.plants or ())[:10])
+        raise form.fault("id", f"This key reaches only certain ids. Give one: {own}.") from None
+
+
+def _upload(store: Store, caller: Caller, plant_id: str, file: StoredFile) -> JobStatus:
+    with TemporaryFile() as copy:
+        copy.writelines(store.stream_file(file.sha256))
+        return logs.upload(store, caller, plant_id, file.name, copy)
+
+
+def _onward(plant_id: str, started: list[JobStatus]) -> Response:
+    ids = [job.id for job in started]
+    return redirect(url("/jobs", job=ids) if ids else url(f"/plants/{plant_id}"))

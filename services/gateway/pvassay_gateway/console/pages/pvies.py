@@ -1,0 +1,57 @@
+"""Selecting solar home systems."""
+
+from fastapi import Request, Response
+
+from pvassay_gateway import assays, jobs
+from pvassay_gateway.console.addresses import redirect, url
+from pvassay_gateway.console.forms import FormDep
+from pvassay_gateway.console.guard import page_router
+from pvassay_gateway.console.rendering import render
+from pvassay_gateway.console.subject import finished
+from pvassay_gateway.downloads import csv_file
+from pvassay_gateway.paging import Page, Paging
+from pvassay_gateway.permissions import Caller
+from pvassay_gateway.routing import CallerDep, StoreDep
+from pvassay_shared.schemas.job import JobKind
+from pvassay_shared.schemas.job_status import JobStatus
+from pvassay_shared.schemas.pvies import PviesEvaluation
+from pvassay_shared.store import Store
+
+router = page_router("/pvies")
+
+_ROWS = 25
+
+
+@router.get("")
+def pvies_page(
+    request: Request, store: StoreDep, caller: CallerDep, cursor: str | None = None
+) -> Response:
+    return render(request, "pvies/start.html", page=_earlier(store, caller, cursor))
+
+
+@router.post("")
+def score(request: Request, store: StoreDep, caller: CallerDep, form: FormDep) -> Response:
+    with form.attempt():
+        job = assays.score_pvies(store, caller, form.files("campaign")[0], form.files("sheets"))
+        return redirect(url("/jobs", job=job.id))
+    return render(request, "pvies/start.html", page=_earlier(store, caller), form=form)
+
+
+@router.get("/{job_id}")
+def selection_page(request: Request, store: StoreDep, caller: CallerDep, job_id: str) -> Response:
+    job, content = finished(store, caller, job_id, JobKind.PVIES_EVALUATION)
+    result = PviesEvaluation.model_validate_json(content)
+    return render(request, "pvies/selection.html", job=job, result=result)
+
+
+@router.get("/{job_id}/days.csv")
+def scores_csv(store: StoreDep, caller: CallerDep, job_id: str) -> Response:
+    _, content = finished(store, caller, job_id, JobKind.PVIES_EVALUATION)
+    return csv_file(
+        "system-selection.csv", PviesEvaluation.model_validate_json(content).daily_rows()
+    )
+
+
+def _earlier(store: Store, caller: Caller, cursor: str | None = None) -> Page[JobStatus]:
+    paging = Paging(cursor=cursor, limit=_ROWS)
+    return jobs.page(store, caller, paging, kinds=[JobKind.PVIES_EVALUATION])

@@ -1,0 +1,62 @@
+"""The period that a page shows: so many days up to the latest data, or two dates."""
+
+import datetime as dt
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated
+
+from fastapi import Depends, Query
+from pydantic import BeforeValidator
+
+from pvassay_gateway.dates import check_period
+from pvassay_shared.civil import ONE_DAY
+
+_DateOrBlank = Annotated[dt.date | None, BeforeValidator(lambda text: text or None)]
+
+
+class Preset(StrEnum):
+    WEEK = "7"
+    MONTH = "30"
+    QUARTER = "90"
+    YEAR = "365"
+    ALL = "all"
+
+    @property
+    def label(self) -> str:
+        return {Preset.YEAR: "Year", Preset.ALL: "All"}.get(self, f"{self} days")
+
+
+@dataclass(frozen=True)
+class Period:
+    preset: Preset | None
+    first: dt.date | None = None
+    last: dt.date | None = None
+
+    presets = tuple(Preset)
+
+    @property
+    def query(self) -> dict[str, object]:
+        """The parameters that carry it to another page."""
+        if self.preset:
+            return {} if self.preset is Preset.MONTH else {"days": self.preset}
+        return {"from": self.first, "to": self.last}
+
+    def ending(self, latest: dt.date | None) -> "Period":
+        """Give a preset its dates."""
+        if self.preset in (None, Preset.ALL) or latest is None:
+            return self
+        return Period(self.preset, latest - (int(str(self.preset)) - 1) * ONE_DAY, latest)
+
+
+async def _period(
+    days: Preset = Preset.MONTH,
+    first: Annotated[_DateOrBlank, Query(alias="from")] = None,
+    last: Annotated[_DateOrBlank, Query(alias="to")] = None,
+) -> Period:
+    if first and last and last < first:
+        first, last = last, first
+    check_period(first, last)
+    return Period(None, first, last) if first or last else Period(days)
+
+
+PeriodDep = Annotated[Period, Depends(_period)]

@@ -1,0 +1,27 @@
+"""The plant or the job that a page is about."""
+
+from typing import Annotated
+
+from fastapi import Depends
+
+from pvassay_gateway import jobs, plants
+from pvassay_gateway.permissions import Caller
+from pvassay_gateway.plants import StoredPlant
+from pvassay_gateway.refusals import NotFoundError
+from pvassay_gateway.routing import CallerDep, StoreDep
+from pvassay_shared.schemas.job import Job, JobKind
+from pvassay_shared.store import Store
+
+
+def stored_plant(store: StoreDep, caller: CallerDep, plant_id: str) -> StoredPlant:
+    return StoredPlant(**dict(plants.read(store, caller, plant_id)), id=plant_id)
+
+
+PlantDep = Annotated[StoredPlant, Depends(stored_plant)]
+
+
+def finished(store: Store, caller: Caller, job_id: str, kind: JobKind) -> tuple[Job, bytes]:
+    """Give a job with its result, if it is of the kind that the page can show."""
+    if jobs.find(store, caller, job_id).kind is not kind:
+        raise NotFoundError("This job is of another kind. Check the address.")
+    return jobs.result(store, caller, job_id)
