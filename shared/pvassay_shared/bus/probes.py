@@ -2,8 +2,10 @@
 
 import json
 import time
+from collections.abc import Callable
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from math import inf
 from socket import socket
 
 from pvassay_shared.bus.broker import Broker
@@ -17,16 +19,17 @@ STUCK_S = 120.0  # Celery waits up to 32 s between its tries to reach a broker
 class Pulse:
     """Whether Celery's loop is taking messages."""
 
-    def __init__(self) -> None:
-        self._beat_s = -QUIET_S
-        self._excused_s = time.monotonic()
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._beat_s = -inf
+        self._excused_s = self._clock()
 
     def beat(self) -> None:
-        self._beat_s = self._excused_s = time.monotonic()
+        self._beat_s = self._excused_s = self._clock()
 
     @property
     def is_consuming(self) -> bool:
-        return time.monotonic() - self._beat_s < QUIET_S
+        return self._clock() - self._beat_s < QUIET_S
 
     def is_alive(self, broker: Broker) -> bool:
         """Say no only where a restart would help: the broker is there, and yet the loop stands."""
@@ -34,8 +37,8 @@ class Pulse:
             try:
                 broker.check()
             except UnavailableError:
-                self._excused_s = time.monotonic()
-        return time.monotonic() - self._excused_s < STUCK_S
+                self._excused_s = self._clock()
+        return self._clock() - self._excused_s < STUCK_S
 
 
 def answer_probes(listener: socket, store: Store, broker: Broker, pulse: Pulse) -> None:

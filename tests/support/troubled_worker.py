@@ -1,0 +1,41 @@
+"""A real worker, whose screening stage meets trouble at plants with telling ids.
+
+Run it with a folder and a port. Each start of that stage is noted in a file named for the plant.
+"""
+
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+from pvassay.listening import listen
+from pvassay_shared.bus.stage import STAGES, load_stages
+from pvassay_shared.bus.worker import run_worker
+from pvassay_shared.logging import configure_logging
+from pvassay_shared.schemas.job import Service
+from pvassay_shared.settings import load_settings
+
+TASK = "irradiance-qc.screen_days"
+SERVICES = list(Service)[:4]
+
+
+def troubled(screen_days, folder):
+    def work(job, store):
+        with (folder / job.plant_id).open("a") as starts:
+            print(job.kind, file=starts)
+        if job.plant_id.startswith("deadly") and job.kind == "log":
+            os.kill(os.getpid(), signal.SIGKILL)
+        while job.plant_id.startswith("held") and not (folder / f"{job.plant_id}.free").exists():
+            time.sleep(0.02)
+        screen_days(job, store)
+
+    return work
+
+
+if __name__ == "__main__":
+    settings = load_settings()
+    configure_logging(settings, "worker")
+    load_stages(SERVICES)
+    STAGES[TASK] = troubled(STAGES[TASK], Path(sys.argv[1]))
+    sys.exit(run_worker(settings, SERVICES, 2, listen("127.0.0.1", int(sys.argv[2]), "")))

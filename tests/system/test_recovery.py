@@ -1,0 +1,197 @@
+"""Real workers on PostgreSQL and Redis, while each of them fails in turn."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from datetime import date
+from uuid import uuid4
+
+import httpx
+import pytest
+from fastapi.testclient import TestClient
+from sqlalchemy import func, select
+
+from pvassay_gateway.app import create_app
+from pvassay_shared.store import tables
+from tests.support.ledgers import assert_same, direct_evaluation, simulated, stored_evaluation
+from tests.support.real_data import ROOT
+from tests.support.servers import PASSWORD, free_port
+from tests.support.stack import ADMIN_KEY, environment, eventually, local_settings
+
+pytestmark = pytest.mark.xdist_group("servers")
+
+
+class Site:
+    """A gateway in this process, and a worker in a process group of its own."""
+
+    def __init__(self, folder, postgres, redis):
+        self.folder, self.port, self.sim = folder, free_port(), simulated(date(2024, 6, 1), 2)
+        self.settings = local_settings(
+            folder, database_url=postgres.new_database(), broker_url=redis.url, lease_s=2
+        )
+        app = create_app(self.settings)
+        self.store = app.state.store
+        self.api = TestClient(app, headers={"Authorization": f"Bearer {ADMIN_KEY}"})
+        self.worker = None
+
+    def start_worker(self):
+        if self.worker is None or self.worker.poll() is not None:
+            with (self.folder / "worker.log").open("a") as log:
+                self.worker = subprocess.Popen(
+                    [
+                        sys.executable,
+                        "-m",
+                        "tests.support.troubled_worker",
+                        self.folder,
+                        str(self.port),
+                    ],
+                    cwd=ROOT,
+                    env=environment(self.settings),
+                    stdout=log,
+                    stderr=log,
+                    process_group=0,
+                )
+        eventually(lambda: self.probe("readyz")[0] == 200)
+
+    def kill_worker(self):
+        with suppress(ProcessLookupError):
+            os.killpg(self.worker.pid, signal.SIGKILL)
+        self.worker.wait()
+
+    def probe(self, name):
+        with suppress(httpx.TransportError):
+            answer = httpx.get(f"http://127.0.0.1:{self.port}/{name}", trust_env=False, timeout=30)
+            return answer.status_code, answer.json()
+        return None, None
+
+    def plant(self, kind="plain"):
+        plant_id = f"{kind}-{uuid4().hex}"
+        document = self.sim.plant.model_dump(mode="json")
+        assert self.api.put(f"/v1/plants/{plant_id}", json=document).status_code == 201
+        return plant_id
+
+    def post(self, plant_id):
+        file = {"file": ("log.csv", self.sim.log_csv())}
+        return self.api.post(f"/v1/plants/{plant_id}/logs", files=file)
+
+    def upload(self, plant_id):
+        answer = self.post(plant_id)
+        assert answer.status_code == 202
+        return answer.json()["id"]
+
+    def job(self, job_id):
+        return self.api.get(f"/v1/jobs/{job_id}").json()
+
+    def ended(self, job_id):
+        eventually(lambda: self.job(job_id).get("state") in ("succeeded", "failed"))
+        return self.job(job_id)
+
+    def starts(self, plant_id):
+        file = self.folder / plant_id
+        return file.read_text().split() if file.exists() else []
+
+    def free(self, plant_id):
+        (self.folder / f"{plant_id}.free").touch()
+
+    def assert_evaluated(self, plant_id, job_id):
+        assert self.ended(job_id)["state"] == "succeeded"
+        expected = direct_evaluation(self.sim.plant, [self.sim.log_csv()])
+        assert_same(stored_evaluation(self.store, plant_id), expected)
+
+
+@pytest.fixture(scope="module")
+def shared_site(tmp_path_factory, postgres, redis):
+    site = Site(tmp_path_factory.mktemp("site"), postgres, redis)
+    with site.api:
+        try:
+            yield site
+        finally:
+            site.kill_worker()
+
+
+@pytest.fixture
+def site(shared_site):
+    shared_site.start_worker()
+    return shared_site
+
+
+def test_a_job_that_kills_its_process_fails_after_three_tries_and_blocks_no_other(site):
+    deadly, plain = site.plant("deadly"), site.plant()
+    doomed = site.upload(deadly)
+    site.assert_evaluated(plain, site.upload(plain))
+    job = site.ended(doomed)
+    assert (job["state"], job["stage"]) == ("failed", "irradiance-qc")
+    assert "died 3 times" in job["error"]
+    assert site.starts(deadly).count("log") == 3
+    with site.store.connect() as db:
+        assert not db.scalar(select(func.count()).where(tables.segments.c.plant_id == deadly))
+
+
+def test_with_the_broker_down_uploads_are_accepted_and_finish_later(site, redis):
+    plant_id = site.plant()
+    with redis.down():
+        job_id = site.upload(plant_id)
+        status, parts = site.probe("readyz")
+        assert (status, parts["broker"], parts["database"]) == (503, False, True)
+        assert site.probe("healthz")[0] == 200  # a restart would not help
+        assert site.job(job_id)["state"] == "queued"
+    site.assert_evaluated(plant_id, job_id)
+
+
+def test_with_the_database_down_the_answer_is_503_and_work_in_hand_resumes(site, postgres):
+    held, other = site.plant("held"), site.plant()
+    job_id = site.upload(held)
+    eventually(lambda: site.starts(held))
+    with postgres.down():
+        site.free(held)
+        answer = site.post(other)
+        assert answer.status_code == 503
+        assert PASSWORD not in answer.text
+        status, parts = site.probe("readyz")
+        assert (status, parts["database"]) == (503, False)
+    site.assert_evaluated(held, job_id)
+    assert site.api.get(f"/v1/plants/{other}/logs").json()["items"] == []
+
+
+def test_a_killed_workers_job_is_taken_over_and_not_held_against_it(site):
+    held = site.plant("held")
+    job_id = site.upload(held)
+    eventually(lambda: site.starts(held))
+    site.kill_worker()
+    site.free(held)
+    site.start_worker()
+    site.assert_evaluated(held, job_id)
+    with site.store.connect() as db:
+        row = db.execute(select(tables.jobs).where(tables.jobs.c.id == job_id)).one()
+    assert (row.deaths, row.faults) == (0, 0)
+
+
+def test_a_stage_outlasts_its_lease_and_sigterm_lets_it_finish(site):
+    held = site.plant("held")
+    job_id = site.upload(held)
+    eventually(lambda: site.starts(held))
+
+    def lease_end_s():
+        with site.store.connect() as db:
+            return db.scalar(select(tables.jobs.c.due_s).where(tables.jobs.c.id == job_id))
+
+    first_end_s = lease_end_s()
+    eventually(lambda: lease_end_s() > first_end_s + site.settings.lease_s)
+    site.worker.terminate()
+    eventually(lambda: lease_end_s() > first_end_s + site.settings.lease_s + 1)
+    site.free(held)
+    assert site.worker.wait(60) == 0
+    assert site.starts(held) == ["log"]
+    assert (site.job(job_id)["state"], site.job(job_id)["stage"]) == (
+        "queued",
+        "energy-integration",
+    )
+
+    text = (site.folder / "worker.log").read_text()
+    lines = [json.loads(line) for line in text.splitlines()]
+    done = [x["service"] for x in lines if x.get("job_id") == job_id and x["event"] == "stage done"]
+    assert done == ["ingest", "irradiance-qc"]
+    assert PASSWORD not in text
