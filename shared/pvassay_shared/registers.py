@@ -27,14 +27,19 @@ class Register:
         rollover = channel.rollover and channel.rollover * channel.unit.factor * scale
         return cls(lowest, highest, rollover, scale)
 
+    def difference_wh(self, before_wh: FloatArray, after_wh: FloatArray) -> FloatArray:
+        """Give E(end) − E(start), formula 1, counting through a declared rollover."""
+        difference = after_wh - before_wh
+        if self.rollover_wh:
+            turns = np.rint(difference / self.rollover_wh)
+            difference -= self.rollover_wh * np.where(np.abs(turns) == 1, turns, 0)
+        return difference
+
     def advance_wh(
         self, before_wh: FloatArray, after_wh: FloatArray, elapsed_ms: IntArray
     ) -> FloatArray:
-        """Give E(end) − E(start), formula 1, or NaN where the plant could not have done that."""
-        advance = after_wh - before_wh
-        if self.rollover_wh:
-            turns = np.rint(advance / self.rollover_wh)
-            advance -= self.rollover_wh * np.where(np.abs(turns) == 1, turns, 0)
+        """Give the difference, or NaN where the plant could not have done that."""
+        advance = self.difference_wh(before_wh, after_wh)
         hours = elapsed_ms / HOUR_MS
         excess = np.maximum(advance - self.highest_w * hours, self.lowest_w * hours - advance)
         doubtful = np.flatnonzero(excess > 0)

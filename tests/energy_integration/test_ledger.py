@@ -52,9 +52,10 @@ def test_a_day_alone_gets_the_row_that_it_gets_among_others(seed, kind, logger):
         alone = [rows(sim.plant, spool, logbook, Days(d.date, d.date, zone))[0] for d in together]
     assert len(together) == 7
     expected = flattened([day.model_dump(mode="json") for day in together])
-    assert flattened([day.model_dump(mode="json") for day in alone]) == approx(
-        expected, rel=1e-9, abs=1e-9
-    )
+    assert flattened([day.model_dump(mode="json") for day in alone]) == {
+        path: approx(value, rel=1e-9, abs=1e-9) if isinstance(value, float) else value
+        for path, value in expected.items()
+    }
 
 
 def test_traces_show_each_reading_with_its_rejection_and_break_at_gaps():

@@ -98,6 +98,7 @@ def test_a_day_with_no_data_is_listed_and_takes_its_reason_from_the_logbook():
         "monitoring-outage": 18,
         "no-data": 6,
     }
-    assert [e.end - e.start for e in result.exclusions if e.reason != "no-data"][
-        0
-    ].total_seconds() == 86_400
+    assert (
+        next(e.end - e.start for e in result.exclusions if e.reason != "no-data").total_seconds()
+        == 86_400
+    )

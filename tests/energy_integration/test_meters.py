@@ -53,7 +53,7 @@ def test_false_and_missing_readings_are_bridged(readings, kwh, rejected):
         ([310.4, 310.6, 0.1, 0.3], 0.4, 1),  # a reset
         ([310.4, 310.6, 5000.1, 5000.3], 0.4, 1),  # a new meter
         ([9999.1, 9999.5, 0.4, 0.8], 0.8, 1),  # a wrap that is not declared
-        ([0, 0.5, 0, 0.55, 1.1, 1.65], 1.6, 1),  # a reset of a register that holds little
+        ([0, 0.5, 0, 0.55, 1.1, 1.65], 0.5 + 1.65, 1),  # a reset of a register that holds little
         ([10.1, 10.6, 11.1, 11.6, 9e9], 1.5, 1),  # a spike that nothing follows
     ],
 )

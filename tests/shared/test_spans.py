@@ -1,5 +1,7 @@
 """Spans against the plain sets of moments that they stand for."""
 
+import itertools
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -33,6 +35,6 @@ def test_union_and_intersection_are_those_of_sets(first, second):
 def test_time_and_overlap_between_edges_are_counted_moment_by_moment(bounds, cuts):
     spans, inside = build(bounds)
     edges = np.array(sorted(cuts))
-    counts = [len(inside & set(range(a, b))) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+    counts = [len(inside & set(range(a, b))) for a, b in itertools.pairwise(edges)]
     assert spans.hours_between(edges) * HOUR_MS == approx(counts)
     assert spans.overlap(edges[:-1], edges[1:]).tolist() == [count > 0 for count in counts]

@@ -76,9 +76,10 @@ def _from_counter(
 ) -> Power:
     present = ~np.isnan(own.values)
     time, value = own.timing.time_ms[present], own.values[present]
-    raw_w = _watts(np.diff(value), np.diff(time))
+    register = Register.of(plant, channel)
+    raw_w = _watts(register.difference_wh(value[:-1], value[1:]), np.diff(time))
     raw = Sampled(Timing(time[1:], Labelling.MEAN_ENDING, own.timing.regular_ms), raw_w)
-    steps = meters.steps(Register.of(plant, channel), time, value, daylight)
+    steps = meters.steps(register, time, value, daylight)
     if len(steps.time_ms) < 2:
         return Power(channel, NO_CURVE, raw, down, steps)
 

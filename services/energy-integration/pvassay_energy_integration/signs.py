@@ -28,7 +28,7 @@ def output_signs(
     lowest, highest = plant.power_range_w(power.channel)
     # Without a meter's repairs a coarse register's bursts look out of range, so ask the meter.
     invalid = (
-        power.faults
+        power.faults & raw.logged
         if power.steps
         else raw.timing.spans((raw.values < lowest) | (raw.values > highest))
     )

@@ -1,12 +1,12 @@
 """What a reader should know before trusting the figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from pvassay_performance_ratio.totals import Totals, by_key
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.channel import Flow, Side
-from pvassay_shared.schemas.ledger import Account, LedgerDay, Reason, Rejection
+from pvassay_shared.schemas.ledger import Account, LedgerDay, MeterDay, Reason, Rejection
 from pvassay_shared.schemas.plant import Plant
 
 # All ours.
@@ -166,3 +166,23 @@ def _meters(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
                 f"{faulty[0]}. Those steps are excluded. If it wraps, declare its `rollover`. If "
                 "it stood still or at 0 while the plant ran, log that time as a sensor-fault.",
             )
+        for fell, rose in _spells_at_zero(records):
+            yield Notice(
+                code="meter-at-zero",
+                message=f'"{name}" read 0 from {fell} to {rose}, and then went on from where it '
+                "had been. That time counts as no output, and lowers the ratio. If the plant ran, "
+                f'log it as a sensor-fault of "{name}".',
+            )
+
+
+def _spells_at_zero(records: Mapping[date, MeterDay]) -> Iterator[tuple[date, date]]:
+    """Find the drop-outs that last too long for a day and its neighbours to recognise them."""
+    before_wh, fell = 0.0, None
+    for day, record in records.items():
+        for value_wh in (record.first.value_wh, record.last.value_wh):
+            if not value_wh:
+                fell = fell or day
+                continue
+            if fell and record.faults and 0 < before_wh <= value_wh:
+                yield fell, day
+            before_wh, fell = value_wh, None

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
-from math import isclose
+from typing import Any
 
 import numpy as np
 
 from pvassay_performance_ratio.totals import total_excluded
 from pvassay_shared import events
-from pvassay_shared.arrays import HOUR_MS
+from pvassay_shared.arrays import HOUR_MS, SECOND_MS
 from pvassay_shared.civil import ONE_DAY, Days, midnight_ms
 from pvassay_shared.registers import Register
 from pvassay_shared.schemas.channel import Channel, Flow
@@ -50,18 +50,36 @@ def _without_lead_in(day: LedgerDay, plant: Plant) -> LedgerDay:
     end_ms = midnight_ms(day.date + ONE_DAY, plant.zone)
     if day.first_reading_ms is None or day.last_reading_ms != end_ms:
         return day
-    hours = (end_ms - day.first_reading_ms) / HOUR_MS
-    accounts = {"lead": day.lead} | ({"dc": day.dc} if day.dc else {})
-    if hours > max(day.intervals_s.values(), default=0) / 3600 or any(
-        account.counted_daylight_h or not isclose(account.counted_h, hours)
-        for account in accounts.values()
-    ):
+    start_ms = day.first_reading_ms
+    if end_ms - start_ms > max(day.intervals_s.values(), default=0) * SECOND_MS:
         return day
-    nothing_left_out = {"excluded": {}, "spans": [], "omitted_clear_sky_kwh_m2": 0}
-    shortened = {name: own.model_copy(update=nothing_left_out) for name, own in accounts.items()}
+    sky, edges = Sky.over(plant, Days(day.date, day.date, plant.zone)), np.array([start_ms, end_ms])
     return day.model_copy(
-        update={"hours": hours, "daylight_h": 0, "clear_sky_kwh_m2": 0} | shortened
+        update={
+            "hours": (end_ms - start_ms) / HOUR_MS,
+            "daylight_h": float(sky.daylight.hours_between(edges)[0]),
+            "clear_sky_kwh_m2": float(sky.clear_sky_kwh_m2(edges[:1], edges[1:])[0]),
+            "lead": _from(start_ms, day.lead, sky),
+            "dc": day.dc and _from(start_ms, day.dc, sky),
+        }
     )
+
+
+def _from(start_ms: int, account: Account, sky: Sky) -> Account:
+    """Leave out the excluded time before a day's first reading, in which nothing was measured."""
+    spans = [
+        span.model_copy(update={"start_ms": max(span.start_ms, start_ms)})
+        for span in account.spans
+        if span.end_ms > start_ms
+    ]
+    kept = _left_out(spans, sky)
+    measured = {
+        reason: entry.model_copy(update={"hours": 0, "daylight_hours": 0})
+        for reason, entry in account.excluded.items()
+        if reason in kept["excluded"]
+    }
+    excluded = total_excluded([kept["excluded"], measured])
+    return account.model_copy(update=kept | {"excluded": excluded})
 
 
 def _blank(plant: Plant, days: Days, logbook: Sequence[Event]) -> Iterator[LedgerDay]:
@@ -73,7 +91,7 @@ def _blank(plant: Plant, days: Days, logbook: Sequence[Event]) -> Iterator[Ledge
     clear_sky = sky.clear_sky_kwh_m2(edges[:-1], edges[1:])
     for index, day in enumerate(days):
         start, end = edges[index : index + 2].tolist()
-        accounts = [_silent(start, end, own, sky.daylight, clear_sky[index]) for own in excused]
+        accounts = [Account(**_left_out(_silent(start, end, own), sky)) for own in excused]
         yield LedgerDay(
             date=day,
             hours=(end - start) / HOUR_MS,
@@ -84,21 +102,29 @@ def _blank(plant: Plant, days: Days, logbook: Sequence[Event]) -> Iterator[Ledge
         )
 
 
-def _silent(
-    start_ms: int, end_ms: int, excused: dict[Reason, Spans], daylight: Spans, clear_sky: float
-) -> Account:
-    """Account for a day with no reading: `no-data`, unless the logbook knows better."""
+def _silent(start_ms: int, end_ms: int, excused: dict[Reason, Spans]) -> list[ExcludedSpan]:
+    """Explain a day with no reading: `no-data`, unless the logbook knows better."""
     bounds = np.concatenate([[start_ms, end_ms], *(s.bounds_ms for s in excused.values())])
-    edges = np.unique(bounds.clip(start_ms, end_ms))
-    spans, parts = [], []
-    for index, daylight_h in enumerate(daylight.hours_between(edges)):
-        moment = edges[index : index + 1]
-        reason = next((r for r, own in excused.items() if own.contain(moment)[0]), Reason.NO_DATA)
-        span = ExcludedSpan(start_ms=edges[index], end_ms=edges[index + 1], reason=reason)
+    spans = []
+    for start, end in pairwise(np.unique(bounds.clip(start_ms, end_ms))):
+        logged = (reason for reason, own in excused.items() if own.contain(np.array([start]))[0])
+        spans.append(ExcludedSpan(start_ms=start, end_ms=end, reason=next(logged, Reason.NO_DATA)))
+    return spans
+
+
+def _left_out(spans: list[ExcludedSpan], sky: Sky) -> dict[str, Any]:
+    """Give an account's fields for excluded spans in which nothing was measured."""
+    parts, clear_sky = [], 0.0
+    for span in spans:
+        edges = np.array([span.start_ms, span.end_ms])
         hours = (span.end_ms - span.start_ms) / HOUR_MS
-        spans.append(span)
-        parts.append({reason: _excluded(hours, daylight_h, None)})
-    return Account(spans=spans, excluded=total_excluded(parts), omitted_clear_sky_kwh_m2=clear_sky)
+        parts.append({span.reason: _excluded(hours, sky.daylight.hours_between(edges)[0], None)})
+        clear_sky += float(sky.clear_sky_kwh_m2(edges[:1], edges[1:])[0])
+    return {
+        "spans": spans,
+        "excluded": total_excluded(parts),
+        "omitted_clear_sky_kwh_m2": clear_sky,
+    }
 
 
 def _with_energy_across_gaps(plant: Plant, rows: Sequence[LedgerDay]) -> list[LedgerDay]:

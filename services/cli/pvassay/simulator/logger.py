@@ -75,7 +75,7 @@ class Recorder:
             slow += [
                 ("module_temperature", Quantity.MODULE_TEMPERATURE, "degC", operation.module_c)
             ]
-        return columns + [Column(name, *kind, self.rows(values)) for name, *kind, values in slow]
+        return columns + [Column(name, kind, unit, self.rows(v)) for name, kind, unit, v in slow]
 
     def rows(self, instants: FloatArray) -> FloatArray:
         """Give a quantity as the logger's rows hold it: sampled, or averaged."""

@@ -12,9 +12,13 @@ from pvassay_performance_ratio.conformity.findings import (
     Findings,
     met_if,
 )
+from pvassay_shared.civil import Days
+from pvassay_shared.events import spans_of
 from pvassay_shared.schemas.channel import Flow, Quantity
-from pvassay_shared.schemas.ledger import Reason
-from pvassay_shared.schemas.logbook import Event, EventKind
+from pvassay_shared.schemas.ledger import LedgerDay, Reason
+from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, SENSOR_KINDS, Event, EventKind
+from pvassay_shared.solar.sky import Sky
+from pvassay_shared.spans import Spans
 
 CLEANING_DAYS = 7
 SUSPICIOUS_PCT = 0.1
@@ -62,12 +66,15 @@ def maintenance(test: Evidence) -> Findings:
 def downtime(test: Evidence) -> Findings:
     excluded = test.period.excluded
     unlogged_h = sum(excluded[r].daylight_hours for r in _UNEXPLAINED if r in excluded)
-    stopped_h = test.totals.lead.sunny_h - test.totals.lead.delivering_h
-    entries = [e for e in test.events if e.kind not in (EventKind.RAIN, EventKind.NOTE)]
-    logged_h = sum((event.end - event.start) / timedelta(hours=1) for event in entries)
-    if gap := excluded.get(Reason.IRRADIANCE_GAP):
-        stopped_h += gap.daylight_hours - sum(day.off_sun_h for day in test.days)
-    unlogged_h += max(stopped_h - logged_h, 0)
+    stops, faults = (
+        spans_of(event for event in test.events if event.kind in kinds)
+        for kinds in (DOWNTIME_KINDS, SENSOR_KINDS)
+    )
+    for day in test.days:
+        gap = day.lead.excluded.get(Reason.IRRADIANCE_GAP)
+        stopped_h = day.lead.sunny_h - day.lead.delivering_h
+        unseen_h = gap.daylight_hours - day.off_sun_h if gap else 0
+        unlogged_h += _beyond(stopped_h, stops, test, day) + _beyond(unseen_h, faults, test, day)
     if unlogged_h <= _UNLOGGED_H:
         yield PASS, "The readings show no downtime that the logbook lacks."
     else:
@@ -117,6 +124,14 @@ def annual(test: Evidence) -> Findings:
         ]
         detail = f"{len(short)} of {len(test.days)} days lack more than 30 minutes of daylight."
         yield met_if(not short), detail
+
+
+def _beyond(down_h: float, logged: Spans, test: Evidence, day: LedgerDay) -> float:
+    """Give what is left of a day's downtime after the logbook's entries for its daylight."""
+    if down_h > 0 and logged:
+        days = Days(day.date, day.date, test.plant.zone)
+        down_h -= (logged & Sky.over(test.plant, days).daylight).hours_between(days.edges_ms)[0]
+    return max(down_h, 0)
 
 
 def _longest_wait_days(test: Evidence, cleanings: Sequence[Event]) -> float:
