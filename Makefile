@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
-.PHONY: demo run test lint format chaos bench lock
+.PHONY: demo run test lint wheel-check format chaos bench lock
 
 demo: .venv/.product  ## Send simulated plants through the whole stack, and leave examples
 	$(BIN)/pvassay demo
@@ -18,6 +18,19 @@ lint: .venv/.lint  ## Check style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel-check: $(BIN)/uv  ## Install the wheel outside the checkout, and run its demo
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/uv build --quiet --wheel --out-dir "$$scratch" && \
+	$(BIN)/uv venv --quiet --python $(BIN)/python "$$scratch/venv" && \
+	$(BIN)/uv pip install --quiet --python "$$scratch/venv" --constraint requirements.lock "$$scratch"/*.whl && \
+	cd "$$scratch" && venv/bin/pvassay demo
+
+chaos: .venv/.test  ## Keep uploads flowing while every part is killed in turn
+	$(BIN)/python -m tests.system.chaos
+
+bench: .venv/.bench  ## Measure speed, memory and accuracy beside the peers
+	$(BIN)/python -m benchmarks
 
 format: .venv/.lint
 	$(BIN)/ruff check --fix-only .
