@@ -9,7 +9,7 @@ from typing import Any
 from fastapi import FastAPI
 from prometheus_client import CollectorRegistry
 
-from pvassay_gateway import openapi, problems
+from pvassay_gateway import console, openapi, problems
 from pvassay_gateway.observation import Observed
 from pvassay_gateway.ratelimit import RateLimiter
 from pvassay_gateway.routes import ROUTERS
@@ -46,7 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.rate_limiter = RateLimiter(settings.rate_limit_per_min)
     app.state.registry = CollectorRegistry()
     app.add_middleware(Observed, registry=app.state.registry)
-    for router in ROUTERS:
+    for router in (*ROUTERS, console.router):
         app.include_router(router)
     return app
 

@@ -38,11 +38,12 @@ def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
         title = caption("Irradiation, kWh/m²", 1)
         return Chart(figure([bars], xaxis=axis, yaxis=y_axis(0, 1), annotations=[title]), [])
 
-    net_wh = [day.lead and day.lead.net_kwh and day.lead.net_kwh.value * 1000 for day in days]
+    net_kwh = [wording.value_of(day.lead.net_kwh) if day.lead else None for day in days]
+    net_wh = [None if each is None else each * 1000 for each in net_kwh]
     ideal_wh = [None if each is None else each * rated_power_w for each in irradiation]
     factor, prefix = wording.prefixed(max(filter(None, ideal_wh), default=0))
     net, ideal = ([None if v is None else v / factor for v in wh] for wh in (net_wh, ideal_wh))
-    ratios = [day.lead and day.lead.performance_ratio for day in days]
+    ratios = [day.lead.performance_ratio if day.lead else None for day in days]
     data = [
         _bars("At a ratio of 1", dates, ideal, "pale", f"{prefix}Wh"),
         _bars("Net energy", dates, net, "mid", f"{prefix}Wh"),

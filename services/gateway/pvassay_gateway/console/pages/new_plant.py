@@ -16,10 +16,10 @@ from pvassay_gateway.console.subject import finished
 from pvassay_gateway.permissions import Caller, Role
 from pvassay_gateway.refusals import ConflictError, NotFoundError
 from pvassay_gateway.routing import CallerDep, StoreDep
-from pvassay_shared.schemas.job import JobKind, PreviewRequest, StoredFile
+from pvassay_shared.schemas.job import JobKind, StoredFile
 from pvassay_shared.schemas.job_status import JobStatus
 from pvassay_shared.schemas.plant import Plant
-from pvassay_shared.schemas.preview import Preview
+from pvassay_shared.schemas.preview import Preview, PreviewRequest
 from pvassay_shared.store import Store
 from pvassay_shared.units import Unit
 
