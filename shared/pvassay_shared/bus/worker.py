@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 from multiprocessing import get_context
+from pathlib import Path
 from socket import socket
 from typing import Any
 
@@ -43,6 +44,7 @@ def run_worker(
         app = _app_with_tasks(settings)
         _report_on(line, app)
         gc.freeze()  # or the collector would touch, and so copy, the pages that the pool shares
+        _silence_standard_output()
         log.info("worker started", queues=services, processes=processes)
         worker = app.Worker(
             queues=[service.value for service in services],
@@ -59,6 +61,12 @@ def run_worker(
     finally:
         keeper.kill()  # all that it does is safe to break off
         keeper.join()
+
+
+def _silence_standard_output() -> None:
+    """Celery says in plain words there that it is stopping, which would break a stream of JSON."""
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
 
 
 def _app_with_tasks(settings: Settings) -> Celery:
