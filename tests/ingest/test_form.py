@@ -307,6 +307,11 @@ class TestErrorCodes:
         assert meter.values("meter") == [65_534_000, 65_535_000]
         assert read(powers("65535"), at=plant(rated_power_w=100_000)).values() == [65535]
 
+    @pytest.mark.parametrize("full", ["32767", "65535", "3276.7", "6553.5", "-32768"])
+    def test_a_full_register_is_no_irradiance(self, full):
+        found = read(powers("800", full, name="poa"))
+        assert (found.values("poa"), found.codes) == ([800, None], ["error-codes"])
+
     def test_power_that_is_merely_too_high_is_kept_for_the_checks_on_the_unit(self):
         assert read(powers("4100000")).values() == [4_100_000]
 

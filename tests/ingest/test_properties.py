@@ -18,6 +18,7 @@ from tests.ingest.test_containers import CONTAINERS
 from tests.support.logs import POA, POWER, plant, read, source
 
 PLANT = plant(POA | {"column": "Irradiación", "id": "poa"}, POWER, rated_power_w=1e7)
+FULL_REGISTERS = (32767, 65535, 3276.7, 6553.5)  # as W/m², these are error codes and no readings
 DAY_AND_MONTH = ["%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%d-%m-%y %H:%M", "%m/%d/%y|%H:%M"]
 SPELLINGS = [
     *DAY_AND_MONTH,
@@ -41,7 +42,8 @@ def tables(draw):
     step = timedelta(minutes=draw(st.sampled_from([1, 15, 60, 360, 1440])))
     places = draw(st.integers(0, 4))
     number = st.integers(-500 * 10**places, 2_000_000).map(lambda x: x / 10**places)
-    values = draw(st.lists(st.tuples(number, number), min_size=1, max_size=40))
+    irradiance = number.filter(lambda x: x not in FULL_REGISTERS)
+    values = draw(st.lists(st.tuples(irradiance, number), min_size=1, max_size=40))
     start = start.replace(second=0, microsecond=0)
     return [start + index * step for index in range(len(values))], values, places
 

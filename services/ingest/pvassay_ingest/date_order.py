@@ -79,9 +79,8 @@ def _fitting(dates: Collection[NumericDate], name: str) -> list[Order]:
     """List the orders in which the most dates exist. One misfit among many is a damaged row."""
     misfits = {order: [x.text for x in dates if x.day(order) is None] for order in _WORDS}
     fewest = min(map(len, misfits.values()))
-    only_mdy, only_dmy = (
-        set(misfits[one]) - set(misfits[other]) for one, other in (("dmy", "mdy"), ("mdy", "dmy"))
-    )
+    not_dmy, not_mdy = set(misfits["dmy"]), set(misfits["mdy"])
+    only_dmy, only_mdy = not_mdy - not_dmy, not_dmy - not_mdy
     tied = len(only_dmy) == len(only_mdy)
     if fewest and min(len(only_dmy), len(only_mdy)) > (0 if tied else 1):
         raise AmbiguityError(

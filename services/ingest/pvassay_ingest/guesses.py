@@ -93,7 +93,7 @@ def _quantity(dimension: Dimension, words: str) -> tuple[Quantity, Confidence, s
         return _electrical(words)
     if dimension is Dimension.SPEED:
         return Quantity.WIND_SPEED, Confidence.CLEAR, "It looks like wind speed."
-    choices = {
+    choices: dict[Dimension, list[tuple[str, Quantity | None]]] = {
         Dimension.TEMPERATURE: [
             (_COLD_SOURCE, Quantity.COLD_SOURCE_TEMPERATURE),
             (r"^panel temp c\b|^p temp", None),  # a Campbell logger's own wiring panel

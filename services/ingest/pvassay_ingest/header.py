@@ -38,6 +38,7 @@ class _Body:
         usual = [self._usual(valued, column) for column in range(self.width)]
         self.stamps = [column for column, kind in enumerate(usual) if kind is Kind.STAMP]
         self.numbers = [column for column, kind in enumerate(usual) if kind is Kind.NUMBER]
+        self.labels = [column for column, kind in enumerate(usual) if kind is Kind.TEXT]
 
     def is_data(self, row: Row) -> bool:
         if self.stamps:
@@ -54,10 +55,17 @@ class _Body:
         return _kinds(row, others).count(Kind.TEXT)
 
     def is_units(self, row: Row) -> bool:
-        cells = [cell for column, cell in enumerate(row) if column not in self.stamps]
-        cells = [cell for cell in cells if kind_of(cell) is not Kind.BLANK]
-        units = [cell for cell in cells if read_unit(cell) or re.fullmatch(r"\[.*\]", cell)]
-        return bool(units) and 2 * len(units) >= len(cells)
+        """Over a column of words, "A" is a label like the others, and no ampere."""
+        cells = {
+            column: cell
+            for column, cell in enumerate(row)
+            if column not in self.stamps and kind_of(cell) is not Kind.BLANK
+        }
+        units = sum(
+            bool(re.fullmatch(r"\[.*\]", cell) or (column not in self.labels and read_unit(cell)))
+            for column, cell in cells.items()
+        )
+        return units > 0 and 2 * units >= len(cells)
 
     def fullness(self, row: Row) -> int:
         """Count the names that a row could give, but for those of stamps, which often have none."""

@@ -68,13 +68,18 @@ class LogReader:
         self._error_codes: Counter[str] = Counter()
 
     def read(self, seen: SeenColumns, progress: Progress) -> Log:
-        log, name, parts = self._log, self._book.name, len(self._book)
-        for index, entry in enumerate(self._book.entries(log.warnings)):
+        log, name, done = self._log, self._book.name, 0
+
+        def report(share: float) -> None:
+            progress((done + share) / len(self._book))
+
+        for entry in self._book.entries(log.warnings):
             seen.add(entry)
             try:
-                self._read_entry(entry, lambda share, done=index: progress((done + share) / parts))
+                self._read_entry(entry, report)
             except NoTableError as error:
                 self._book.pass_over(error, log.warnings)
+            done += 1
         if not log.tracks:
             raise InputError(log.warnings[0].message)
         self._set_strays_aside()
