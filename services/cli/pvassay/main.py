@@ -1,21 +1,27 @@
 """The `pvassay` command."""
 
-import pkgutil
 import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from pvassay import commands
 from pvassay_shared.errors import PvassayError
 
 BAD_INPUT = 2
 
+# In the order of the help. Each imports what it needs when it runs, so that the help comes at once.
+_COMMAND_MODULES = (
+    *("evaluate", "logs", "das_check", "details", "verify"),
+    *("ect", "pvies", "solar_day"),
+    *("demo", "serve", "upload"),
+    *("gateway", "worker", "migrate", "keys"),
+)
+
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-for module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(import_module(f"pvassay.commands.{module.name}").app)
+for module in _COMMAND_MODULES:
+    app.add_typer(import_module(f"pvassay.commands.{module}").app)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,5 +1,6 @@
 """What a reader should know before trusting the figures."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
@@ -49,14 +50,18 @@ def period_not_covered(
 
 
 def _gaps(side: Side, account: Account) -> Iterator[Notice]:
+    by_loss = defaultdict(list)  # the channels of one logger have their gaps together
     for name, lost in account.gaps_kwh_m2.items():
         if lost >= NOTABLE_GAP_KWH_M2:
-            yield Notice(
-                code="power-gap-in-sunshine",
-                message=f'"{name}" logged nothing valid during {lost:,.2f} kWh/m² of irradiation, '
-                f"which the {side.upper()} ratio leaves out. A tripped inverter looks like this, "
-                "and flatters the ratio: add a plant-failure or monitoring-outage to the logbook.",
-            )
+            by_loss[lost].append(f'"{name}"')
+    for lost, names in by_loss.items():
+        yield Notice(
+            code="power-gap-in-sunshine",
+            message=f"{' and '.join(names)} logged nothing valid during {lost:,.2f} kWh/m² of "
+            f"irradiation, which the {side.upper()} ratio leaves out. A tripped inverter looks "
+            "like this, and flatters the ratio: add a plant-failure or monitoring-outage to the "
+            "logbook.",
+        )
 
 
 def _parasitic(plant: Plant, side: Side, account: Account) -> Iterator[Notice]:

@@ -14,7 +14,7 @@ METER_UNCERTAINTY_PCT = 1.0
 RATING_UNCERTAINTY_PCT = 4.0
 
 
-def plant_toml(design: Design, logger: Logger, columns: list[Column]) -> str:
+def plant_toml(design: Design, logger: Logger, columns: list[Column], offset: str) -> str:
     keys: dict[str, Any] = {
         "name": design.name,
         "latitude": design.latitude,
@@ -32,7 +32,7 @@ def plant_toml(design: Design, logger: Logger, columns: list[Column]) -> str:
         keys["temperature_coefficient_pct_k"] = design.temperature_coefficient_pct_k
     else:
         keys["mount"] = design.mount.model_dump(mode="json", exclude_defaults=True)
-    keys["log"] = {"readings": logger.readings.value}
+    keys["log"] = {"readings": logger.readings.value, "timezone": offset}
     head = tomli_w.dumps({key: value for key, value in keys.items() if value is not None})
     channels = (f"\n[[channels]]\n{tomli_w.dumps(_channel(column, logger))}" for column in columns)
     return f"# A simulated plant.\n{head}{''.join(channels)}"

@@ -133,7 +133,7 @@ def simulate(
         | {column.name: column.values.round(column.decimals) + 0.0 for column in columns}
     )
     return Simulation(
-        plant_toml=plant_toml(design, logger, columns),
+        plant_toml=plant_toml(design, logger, columns, offset=times[0].isoformat()[-6:]),
         log=log[~rows_under(Fault.LOG_HOLES)].reset_index(drop=True),
         logbook=_logbook(struck, edges),
         truth=_truth(design, operation, failed=minutes_under(*faults.FAILURES)),
