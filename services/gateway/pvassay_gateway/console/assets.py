@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -28,6 +29,16 @@ _KEPT_FOR_S = 30 * 86_400
 def asset_url(name: str) -> str:
     """Give an address that changes with the content, so that browsers can keep what it names."""
     return url(f"/assets/{name}", v=hashlib.sha256(_content(name)).hexdigest()[:12])
+
+
+@cache
+def plotly_style_ids() -> list[str]:
+    """Name the inline stylesheets, for maps, that plotly adds unless the page has these ids.
+
+    The content security policy would refuse them, with an error on every page that has a chart.
+    """
+    found = re.findall(rb'getElementById\("([0-9a-f]{64})"\)', _content("plotly.min.js"))
+    return sorted({each.decode() for each in found})
 
 
 @router.get("/assets/{name}")

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Coroutine
 from http import HTTPStatus
 from typing import Any
 
+import structlog
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
@@ -26,6 +27,8 @@ _MOST_ANONYMOUS_BYTES = 16 * 1024
 _MOST_FIELDS = 12_000  # a log may have 2,000 columns, each with its row in the form
 _FORGED = "This form is out of date, or came from another site. Reload its page and send it again."
 
+log = structlog.get_logger()
+
 
 class OpenPage(APIRoute):
     """A page for anyone. Its errors are pages too, and its forms must be the console's own."""
@@ -45,6 +48,9 @@ class OpenPage(APIRoute):
             except UnknownKeyError:
                 return redirect(url("/sign-in", next=_way_back(request)))
             except (PvassayError, StarletteError, RequestValidationError) as error:
+                return _error_page(request, error)
+            except Exception as error:
+                log.exception("page failed")
                 return _error_page(request, error)
 
         return guarded

@@ -1,7 +1,7 @@
 """The period that a page shows: so many days up to the latest data, or two dates."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Annotated
 
@@ -40,6 +40,13 @@ class Period:
         if self.preset:
             return {} if self.preset is Preset.MONTH else {"days": self.preset}
         return {"from": self.first, "to": self.last}
+
+    def query_for(self, last_day: dt.date | None) -> dict[str, object]:
+        """Carry the fleet's period to a plant, whose page must show the figures of its row."""
+        if last_day is None:
+            return {}
+        # On its own page a preset ends at the plant's latest day, which need not be the fleet's.
+        return self.query if self.last in (None, last_day) else replace(self, preset=None).query
 
     def ending(self, latest: dt.date | None) -> "Period":
         """Give a preset its dates."""

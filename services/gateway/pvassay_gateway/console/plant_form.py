@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
 from pvassay_gateway.console.forms import Form
+from pvassay_gateway.console.vocabulary import QUANTITIES
 from pvassay_gateway.permissions import ID_PATTERN
 from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.channel import Quantity
 from pvassay_shared.schemas.inspection import ColumnSummary, DraftChannel
 from pvassay_shared.schemas.plant import MountType, Plant, Technology
 from pvassay_shared.schemas.preview import Preview
@@ -23,7 +26,12 @@ _TECHNOLOGY: dict[str, tuple[str, ...]] = {
 }
 _MOUNT: dict[str, tuple[str, ...]] = {
     MountType.FIXED: ("mount.tilt_deg", "mount.azimuth_deg"),
-    MountType.SINGLE_AXIS: ("mount.axis_tilt_deg", "mount.axis_azimuth_deg", "mount.max_angle_deg"),
+    MountType.SINGLE_AXIS: (
+        "mount.axis_tilt_deg",
+        "mount.axis_azimuth_deg",
+        "mount.max_angle_deg",
+        "mount.ground_coverage_ratio",
+    ),
 }
 
 
@@ -34,16 +42,28 @@ class Column:
     prefix: str
     name: str
     guess: DraftChannel | None
-    summary: ColumnSummary | None
+    summaries: list[ColumnSummary]
+    """One from each file that has it."""
+
+    @property
+    def range(self) -> tuple[float, float] | None:
+        ends = [end for own in self.summaries for end in (own.min, own.max) if end is not None]
+        return (min(ends), max(ends)) if ends else None
+
+    def is_used(self, form: Form) -> bool:
+        return bool(form[f"{self.prefix}.quantity"])
 
 
 def columns(preview: Preview) -> list[Column]:
     """List the guessed columns that were chosen, then the other guesses, then the rest."""
     guesses = sorted(preview.draft.channels, key=lambda guess: not guess.chosen)
     named = [*((g.column, g) for g in guesses), *((n, None) for n in preview.draft.other_columns)]
-    summaries = {c.name: c for each in reversed(preview.inspections) for c in each.columns}
+    summaries = defaultdict(list)
+    for inspection in preview.inspections:
+        for summary in inspection.columns:
+            summaries[summary.name].append(summary)
     return [
-        Column(f"columns.{index}", name, guess, summaries.get(name))
+        Column(f"columns.{index}", name, guess, summaries[name])
         for index, (name, guess) in enumerate(named)
     ]
 
@@ -65,7 +85,8 @@ def drafted(preview: Preview) -> Form:
                 "scale": "" if guess.scale == 1 else f"{guess.scale:.12g}",
             }
         else:
-            own = {"unit": (column.summary and parse_unit(column.summary.unit or "")) or ""}
+            stated = column.summaries[0].unit if column.summaries else None
+            own = {"unit": parse_unit(stated or "") or ""}
         values |= {f"{column.prefix}.{key}": value for key, value in own.items()}
     return Form(values)
 
@@ -76,10 +97,11 @@ def read_plant(form: Form, preview: Preview) -> Plant:
         particulars += _MOUNT.get(form["mount.type"], ())
     data = form.filled(*_SITE, *_LOG, *particulars, "rated_power_uncertainty_pct")
     data.setdefault("log", {}).update(preview.draft.model_dump(include={"date_order", "decimal"}))
+    if "ground_coverage_ratio" in data.get("mount", {}):
+        data["mount"]["backtracking"] = True
     data["rated_power_w"] = _watts(form["rated_power_kw"])
-    used = [column for column in columns(preview) if form[f"{column.prefix}.quantity"]]
-    if not used:
-        raise InputError("No column is used. Say which one measures the irradiance, at least.")
+    used = [column for column in columns(preview) if column.is_used(form)]
+    _check_basics(form, {form[f"{column.prefix}.quantity"] for column in used})
     data["channels"] = [_channel(form, column) for column in used]
     places = {"rated_power_w": "rated_power_kw"}
     for index, column in enumerate(used):
@@ -99,6 +121,19 @@ def read_id(form: Form, plant: Plant) -> str:
     return plant_id
 
 
+def _check_basics(form: Form, quantities: set[str]) -> None:
+    """Name the commonest omissions in the form's words. The model would use the plant file's."""
+    resource = Quantity.DNI if form["technology"] == Technology.CPV else Quantity.POA_GLOBAL
+    if resource not in quantities:
+        raise InputError(
+            f"This technology needs a column that measures “{QUANTITIES[resource]}”. "
+            "Choose one under Channels."
+        )
+    has_power = any(each.is_electrical for each in Quantity if each in quantities)
+    if has_power and not form["rated_power_kw"].strip():
+        raise form.fault("rated_power_kw", "Fill this in: the ratio is measured against it.")
+
+
 def _watts(kilowatts: str) -> float | str | None:
     try:
         return round(float(kilowatts) * 1000, 6)
@@ -108,7 +143,4 @@ def _watts(kilowatts: str) -> float | str | None:
 
 def _channel(form: Form, column: Column) -> dict[str, Any]:
     typed = {key: text for key in _CHANNEL if (text := form[f"{column.prefix}.{key}"].strip())}
-    known = (
-        column.guess.model_dump(include={"id", "file"}, exclude_none=True) if column.guess else {}
-    )
-    return {"column": column.name} | known | typed
+    return {"column": column.name} | typed

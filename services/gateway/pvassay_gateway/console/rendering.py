@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pvassay_gateway.console import sessions, vocabulary, wording
 from pvassay_gateway.console.addresses import url
-from pvassay_gateway.console.assets import asset_url
+from pvassay_gateway.console.assets import asset_url, plotly_style_ids
 from pvassay_gateway.console.forms import Form
 from pvassay_gateway.permissions import Role
 
@@ -34,7 +34,12 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.filters |= wording.FILTERS
-_templates.globals |= {"url": url, "asset_url": asset_url, "words": vocabulary}
+_templates.globals |= {
+    "url": url,
+    "asset_url": asset_url,
+    "plotly_style_ids": plotly_style_ids,
+    "words": vocabulary,
+}
 
 
 def render(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:

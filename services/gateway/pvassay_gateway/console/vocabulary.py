@@ -8,6 +8,12 @@ from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, EXCUSED_KINDS, SENSOR
 from pvassay_shared.schemas.plant import MountType, Technology
 
 BLAME = {Blame.PLANT: "Plant", Blame.SENSOR: "Sensor", Blame.SETUP: "Set-up", Blame.DATA: "Data"}
+VERDICTS = {
+    Blame.PLANT: "The plant is to blame",
+    Blame.SENSOR: "A sensor is to blame",
+    Blame.SETUP: "The set-up is to blame",
+    Blame.DATA: "Data is missing",
+}
 
 REASONS = {
     Reason.GRID_OUTAGE: "From the logbook",
@@ -68,6 +74,7 @@ LABELLINGS = {
     Labelling.MEAN_BEGINNING: "The start of a mean",
 }
 DATE_ORDERS = {"": "As the file shows", "dmy": "Day, month, year", "mdy": "Month, day, year"}
+DECIMAL_MARKS = {"": "As the file shows", ".": "Point", ",": "Comma"}
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 VOC_COLUMNS = {
     "voc_column": "Voltage column",

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 from markupsafe import Markup, escape
 
+from pvassay_performance_ratio.uncertainty import COVERAGE_FACTOR
 from pvassay_shared.schemas.evaluation import Estimate
 
 NOTHING = "–"
-COVERAGE_FACTOR = 2
 
 # strftime would follow the machine's locale.
 _MONTHS = "January February March April May June July August September October November December"
@@ -27,7 +27,8 @@ class Dated(Protocol):
 def number(value: float | None, decimals: int = 0, signed: bool = False) -> str:
     if value is None or math.isnan(value):
         return NOTHING
-    return f"{value:{'+' if signed else ''}z,.{decimals}f}".replace("-", "−")
+    sign = "+" if signed and round(value, decimals) else ""
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
 
 
 def decimals(value: float | None, digits: int = 4) -> int:
@@ -89,7 +90,9 @@ def long_day(date: dt.date) -> str:
 
 
 def days(first: dt.date, last: dt.date) -> str:
-    return day(last) if first == last else f"{day(first, first.year != last.year)} – {day(last)}"
+    if (first.year, first.month) == (last.year, last.month):
+        return day(last) if first.day == last.day else f"{first.day}–{day(last)}"
+    return f"{day(first, first.year != last.year)} – {day(last)}"
 
 
 def span(period: Dated) -> str:
@@ -149,27 +152,14 @@ def unit(spelling: str) -> str:
 
 def prose(message: str) -> Markup:
     """Show one of pvassay's messages, with what it has in backticks as code."""
-    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
         *(number, decimals, significant, value_of, expanded, prefixed, amount, duration),
-        *(
-            month,
-            day,
-            long_day,
-            days,
-            span,
-            moment,
-            clock,
-            ago,
-            counted,
-            label,
-            sentence,
-            unit,
-            prose,
-        ),
+        *(month, day, long_day, days, span, moment, clock, ago),
+        *(counted, label, sentence, unit, prose),
     )
 }

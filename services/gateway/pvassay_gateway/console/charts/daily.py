@@ -8,18 +8,21 @@ from pvassay_gateway.console.charts.figure import (
     Chart,
     Key,
     Spec,
+    area,
     caption,
     figure,
     plain,
     x_axis,
     y_axis,
 )
+from pvassay_shared.civil import ONE_DAY
 from pvassay_shared.schemas.evaluation import Day, Estimate, Evaluation
 
+DIM_KWH_M2 = 1.0
 _DAY_MS = 86_400_000
 _MOST_MARKED_DAYS = 100
 _FEW_DAYS = 8
-_RATIO_RANGE = (-0.1, 1.5)  # a dark day's ratio can be anything, and must not flatten the others
+_RATIO_RANGE = (-0.1, 1.5)  # a wild day must not flatten the others
 
 
 def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
@@ -31,6 +34,8 @@ def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
         {"dtickrange": [None, 20 * _DAY_MS], "value": "%-d %b"},
         {"dtickrange": [20 * _DAY_MS, None], "value": "%b %Y"},
     ]
+    if days:
+        axis["range"] = [f"{days[0].date - ONE_DAY} 09:00", f"{days[-1].date} 15:00"]
     if len(days) < _FEW_DAYS:  # plotly would put ticks at the hours
         axis["dtick"] = _DAY_MS * (1 + len(days) // 5)
     if not (result.period.lead and rated_power_w):
@@ -44,22 +49,30 @@ def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
     factor, prefix = wording.prefixed(max(filter(None, ideal_wh), default=0))
     net, ideal = ([None if v is None else v / factor for v in wh] for wh in (net_wh, ideal_wh))
     ratios = [day.lead.performance_ratio if day.lead else None for day in days]
+    # With little sun the plant's own consumption rules the ratio, which would look like a fault.
+    is_dim = [(each or 0) < DIM_KWH_M2 for each in irradiation]
+    sunny = [None if dim else ratio for ratio, dim in zip(ratios, is_dim, strict=True)]
+    dim = [ratio if dim else None for ratio, dim in zip(ratios, is_dim, strict=True)]
+    rings = {"mode": "markers", "marker": {"symbol": "circle-open", "color": "edge", "size": 6}}
     data = [
         _bars("At a ratio of 1", dates, ideal, "pale", f"{prefix}Wh"),
         _bars("Net energy", dates, net, "mid", f"{prefix}Wh"),
-        _band(days, ratios),
-        _ratio_line(dates, ratios),
+        _band(days, sunny),
+        _ratio_line(dates, sunny),
+        _ratio_line(dates, dim) | rings,
     ]
+    shown = _ratio_range(sunny if any(sunny) else dim)
     layout = {
         "xaxis": axis,
         "yaxis": y_axis(0.48, 1),
-        "yaxis2": y_axis(0, 0.36, range=_ratio_range(ratios), tickformat=".2f", zeroline=False),
+        "yaxis2": y_axis(0, 0.36, range=shown, tickformat=".2f", zeroline=False),
         "annotations": [caption(f"Energy, {prefix}Wh", 1), caption("Performance ratio", 0.36)],
     }
     legend = [
         Key("Net energy", "mid", "area"),
         Key("At a ratio of 1", "pale", "area"),
-        Key("Ratio, in its ± band (k = 2)", "deep"),
+        Key("Ratio, in its ± band", "deep"),
+        *([Key(f"Under {DIM_KWH_M2:g} kWh/m² of sun", "edge", "ring")] if any(dim) else []),
     ]
     return Chart(figure(data, barmode="overlay", bargap=0.25, **layout), legend)
 
@@ -102,16 +115,8 @@ def _band(days: Sequence[Day], ratios: Sequence[Estimate | None]) -> Spec:
             outline += [(date, value + spread) for date, value, spread in edges]
             outline += [(date, value - spread) for date, value, spread in reversed(edges)]
             outline.append((None, None))
-    return {
-        "x": [date for date, _ in outline],
-        "y": plain(value for _, value in outline),
-        "yaxis": "y2",
-        "mode": "lines",
-        "fill": "toself",
-        "fillcolor": "pale",
-        "line": {"color": "pale", "width": 2},
-        "hoverinfo": "skip",
-    }
+    edge = {"mode": "lines", "line": {"color": "pale", "width": 2}}  # a lone day has no area
+    return area(outline, "pale") | edge | {"yaxis": "y2"}
 
 
 def _ratio_range(ratios: Sequence[Estimate | None]) -> list[float] | None:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pvassay_gateway.console.charts.figure import (
     Chart,
     Key,
     Spec,
+    area,
     as_text,
     caption,
     figure,
@@ -79,21 +81,20 @@ def day_chart(plant: Plant, view: DayView, marks: Sequence[Mark], clock: Clock) 
         top = 1 - (index + 0.7) * _LANE_REM / whole_rem
         layout["annotations"].append(caption(f"{mark.effect}: {mark.name}", top, colour="muted"))
         bar = (top - 0.25 * _LANE_REM / whole_rem, top)
-        layout["shapes"] += [_box("paper", *bar, "rule", 0.5) | {"xref": "paper", "x0": 0, "x1": 1}]
-        layout["shapes"].append(_spans(mark, clock, "paper", *bar, opacity=1))
+        track = _box("paper", *bar, "rule", 0.5) | {"xref": "paper", "x0": 0, "x1": 1}
+        layout["shapes"] += [track, _spans(mark, clock, "paper", *bar, opacity=1)]
     whole_day = [clock.face(end) for end in clock.ends_ms]
     layout["xaxis"] = x_axis(
         type="date", range=whole_day, tickformat="%H:%M", hoverformat="%H:%M", anchor="free"
     )
-    layout["margin"] = {"l": 44, "r": 20, "t": 4, "b": 26}
-    drawn = figure([line for line, _ in lines], **layout) | {"height_rem": whole_rem + _MARGINS_REM}
+    layout["margin"] = {"l": 44, "r": 20, "t": 4, "b": 30}
+    data = [_area_under(lines[0][0]), *(line for line, _ in lines)]
+    drawn = figure(data, **layout) | {"height_rem": whole_rem + _MARGINS_REM}
     return Chart(drawn, [key for _, key in lines])
 
 
 def _irradiance(view: DayView, clock: Clock) -> Iterator[tuple[Spec, Key]]:
-    line, key = _line(Key("Resource", "sun"), view.resource_w_m2, clock, "W/m²")
-    line["line"]["width"] = 3
-    yield line, key
+    yield _line(Key("Resource", "sun", "area"), view.resource_w_m2, clock, "W/m²")
     for index, (name, series) in enumerate(view.sensors_w_m2.items()):
         line, key = _line(Key(name, line_colour(index)), series, clock, "W/m²")
         line["line"]["width"] = 1.1
@@ -131,10 +132,20 @@ def _line(key: Key, series: Series, clock: Clock, unit: str, scale: float = 1) -
     return line, key
 
 
+def _area_under(line: Spec) -> Spec:
+    """Outline each unbroken run on its own: plotly's fill to zero would bridge the gaps."""
+    outline: list[tuple[str | None, float | None]] = []
+    for known, run in groupby(zip(line["x"], line["y"], strict=True), lambda xy: xy[1] is not None):
+        if known:
+            points = list(run)
+            outline += [(points[0][0], 0), *points, (points[-1][0], 0), (None, None)]
+    return area(outline, "sun-wash")
+
+
 def _shading(marks: Sequence[Mark], clock: Clock, lanes: float) -> Iterator[Spec]:
     for mark in marks:
         if mark.effect is Effect.REJECTED:
-            yield _spans(mark, clock, "y domain", 0, 1, opacity=0.09)
+            yield _spans(mark, clock, "y domain", 0, 1, opacity=0.07)
         elif mark.effect is Effect.EXCLUDED:
             yield _spans(mark, clock, "paper", 0, 1 - lanes, opacity=0.16)
 

@@ -23,7 +23,7 @@ class Key:
 
     name: str
     colour: str
-    mark: Literal["area", "line", "dotted", "dot"] = "line"
+    mark: Literal["area", "line", "dotted", "dot", "ring"] = "line"
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,8 @@ def x_axis(**options: object) -> Spec:
         "spikedash": "solid",
         "spikemode": "across",
     }
-    return (
-        {"showgrid": False, "zeroline": False, "automargin": True, "tickangle": 0}
-        | spikes
-        | options
-    )
+    labels = {"automargin": True, "tickangle": 0, "ticklabelstandoff": 6}
+    return {"showgrid": False, "zeroline": False} | labels | spikes | options
 
 
 def y_axis(bottom: float, top: float, **options: object) -> Spec:
@@ -81,6 +78,18 @@ def caption(text: str, y: float, axis: str = "paper", colour: str = "ink") -> Sp
     """Name a panel above its left corner, where the name needs no width of its own."""
     place = {"xref": "paper", "x": 0, "xanchor": "left", "yref": axis, "y": y, "yanchor": "bottom"}
     return {"text": as_text(text), "showarrow": False, "font": {"color": colour}} | place
+
+
+def area(outline: Sequence[tuple[str | None, float | None]], colour: str) -> Spec:
+    """Fill outlines, each of which ends with a pair of nulls."""
+    return {
+        "x": [x for x, _ in outline],
+        "y": plain(y for _, y in outline),
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": colour,
+        "hoverinfo": "skip",
+    }
 
 
 def plain(values: Iterable[float | None]) -> list[float | None]:

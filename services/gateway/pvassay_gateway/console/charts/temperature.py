@@ -12,7 +12,7 @@ from pvassay_gateway.console.charts.figure import (
     x_axis,
     y_axis,
 )
-from pvassay_gateway.console.wording import COVERAGE_FACTOR
+from pvassay_performance_ratio.uncertainty import COVERAGE_FACTOR
 from pvassay_shared.schemas.ect_readings import EctReadings
 
 
@@ -39,7 +39,7 @@ def temperature_chart(readings: EctReadings) -> Chart:
         data.append(common | sensor)
         legend.append(Key("The file’s own temperature", "sun", "dot"))
     layout = {
-        "xaxis": x_axis(title={"text": "Row of the file"}, tickformat=",d"),
+        "xaxis": x_axis(title={"text": "Row of the file", "font": {"size": 12}}, tickformat=",d"),
         "yaxis": y_axis(0, 1, zeroline=False),
         "annotations": [caption("Temperature, °C", 1)],
     }

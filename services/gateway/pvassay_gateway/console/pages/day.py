@@ -6,9 +6,10 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from pvassay_gateway import alerts, dates, events, performance
+from pvassay_gateway import dates, events, performance
 from pvassay_gateway.console.addresses import redirect, url
 from pvassay_gateway.console.charts.day import Clock, day_chart
+from pvassay_gateway.console.diagnosis import findings_on
 from pvassay_gateway.console.forms import Form, FormDep
 from pvassay_gateway.console.guard import page_router
 from pvassay_gateway.console.marks import marks_of
@@ -69,9 +70,8 @@ def _day(store: Store, caller: Caller, plant: StoredPlant, date: dt.date) -> dic
         "earlier": min(date - ONE_DAY, last) if date > first else None,
         "later": max(date + ONE_DAY, first) if date < last else None,
         "entries": events.page(store, caller, plant.id, EVERYTHING, date, date).items,
-        "alerts": [
-            a for a in alerts.page(store, caller, plant_id=plant.id).items if a.date == date
-        ],
+        "findings": findings_on(store, caller, plant.id, date),
+        "is_today": date == dt.datetime.now(plant.zone).date(),
         "view": None,
     }
     with suppress(NotFoundError):

@@ -86,12 +86,14 @@ def create_from_preview(
 
 
 def _confirmation(request: Request, preview: Preview, form: Form) -> Response:
+    columns = plant_form.columns(preview)
     return render(
         request,
         "new/confirm.html",
         preview=preview,
         form=form,
-        columns=plant_form.columns(preview),
+        used=[column for column in columns if column.is_used(form)],
+        others=[column for column in columns if not column.is_used(form)],
         units=list(Unit),
         zones=_ZONES,
     )

@@ -60,7 +60,7 @@ async function search(form) {
   form.latest = address;
   await pause(200);
   if (form.latest !== address) return;
-  const page = parse(await (await fetch(address)).text());
+  const page = parse(await fetch(address).then((answer) => answer.text(), () => ""));
   if (form.latest !== address) return;
   if (!page.querySelector("[data-found]")) return location.assign(address);
   for (const part of all("[data-found]", page)) document.getElementById(part.id).replaceWith(part);
