@@ -50,6 +50,10 @@ def read_image(content: bytes, name: str, most_pixels: int = MOST_PIXELS) -> Ima
     return image
 
 
+def is_png(content: bytes) -> bool:
+    return content.startswith(b"\x89PNG")
+
+
 def _on_white(image: Image.Image) -> Image.Image:
     if image.mode.startswith("I"):  # sixteen bits of grey, which converting would clip to white
         image = image.point(lambda level: level / 257).convert("L")

@@ -21,8 +21,8 @@ from pvassay_report_pdf.design.blocks import (
     SignatureLine,
     given,
 )
-from pvassay_report_pdf.evidence.manifest import Evidence, Role
-from pvassay_report_pdf.wording import words
+from pvassay_report_pdf.evidence.manifest import MANIFEST, Evidence, Role
+from pvassay_report_pdf.wording import NONE, in_print, words
 from pvassay_shared.images import PRINTED_SIDE_PX, read_image
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.conformity import Conformity, Verdict
@@ -86,25 +86,32 @@ def cautions(
 ) -> list[str]:
     """List what the first page must not leave out: every deviation, and then the warnings."""
     stated = [f"Stated by the laboratory: {details.deviations}"] if details.deviations else []
-    return [*stated, *shortfalls(conformity), *departures, *(each.message for each in warnings)]
+    messages = [in_print(each.message) for each in warnings]
+    return [*shortfalls(conformity), *stated, *departures, *messages]
 
 
 def shortfalls(conformity: Sequence[Conformity]) -> list[str]:
     failed = (each for each in conformity if each.verdict is Verdict.FAIL)
-    return [f"Clause {each.clause} is not met. {each.detail}" for each in failed]
+    return [f"Clause {each.clause} is not met. {in_print(each.detail)}" for each in failed]
 
 
 def conformity_table(conformity: Sequence[Conformity]) -> Grid:
     columns = [
         Column("Clause", 1, is_text=True),
         Column("Requirement", 4, is_text=True),
-        Column("Verdict", 1.6, is_text=True),
+        Column("Verdict", 1.7, is_text=True),
         Column("Finding", 5.4, is_text=True),
     ]
     rows = [
-        [each.clause, each.requirement, verdict(each.verdict), each.detail] for each in conformity
+        [each.clause, each.requirement, verdict(each.verdict), in_print(each.detail)]
+        for each in conformity
     ]
     return Grid(columns, rows)
+
+
+def without_blank_columns(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> Grid:
+    kept = [index for index in range(len(columns)) if any(row[index] != NONE for row in rows)]
+    return Grid([columns[index] for index in kept], [[row[i] for i in kept] for row in rows])
 
 
 def verdict(outcome: str) -> str:
@@ -113,7 +120,7 @@ def verdict(outcome: str) -> str:
 
 def raw_data(evidence: Evidence) -> list[Block]:
     manifest = evidence.manifest
-    raw, note = abridged(manifest.entries(Role.RAW), "raw files", "manifest.json", _MOST_RAW_FILES)
+    raw, note = abridged(manifest.entries(Role.RAW), "raw files", MANIFEST, _MOST_RAW_FILES)
     others = [entry for entry in manifest.files if entry.role is not Role.RAW]
     rows = [[each.stored_as, f"{each.size_bytes:,}", each.sha256] for each in [*raw, *others]]
     where = "The raw data, the set-up, the details and the result are attached to this PDF."
@@ -124,10 +131,12 @@ def raw_data(evidence: Evidence) -> list[Block]:
             f"the archive {archive.name}, {placed}."
         )
         rows.append([archive.name, f"{archive.size_bytes:,}", archive.sha256])
-    rows.append(
-        ["manifest.json", f"{len(evidence.attachments['manifest.json']):,}", evidence.sha256]
-    )
-    columns = [Column("File", 3, is_text=True), Column("Bytes", 1.15), Column("SHA-256", 6.65)]
+    rows.append([MANIFEST, f"{len(evidence.attachments[MANIFEST]):,}", evidence.sha256])
+    columns = [
+        Column("File", 3.25, is_text=True),
+        Column("Bytes", 1.15),
+        Column("SHA-256", 5.6, is_text=True, is_small=True),
+    ]
     how = (
         f"The evaluation was made with pvassay {manifest.software.get('pvassay')}. Anyone can "
         "repeat it: the command “pvassay verify”, given this PDF, checks the hashes below, "
@@ -178,8 +187,8 @@ def annexes(*contents: tuple[str, Sequence[Block]]) -> Section:
 
 def warning_list(warnings: Sequence[Notice]) -> list[Block]:
     shown, note = abridged(warnings, "warnings")
-    columns = [Column("Code", 1, is_text=True), Column("Warning", 3.4, is_text=True)]
-    rows = [[each.code, each.message] for each in shown]
+    columns = [Column("Warning", 1, is_text=True), Column("Finding", 3.2, is_text=True)]
+    rows = [[words(each.code), in_print(each.message)] for each in shown]
     return [Grid(columns, rows), *note] if rows else ["The evaluation gave no warning."]
 
 

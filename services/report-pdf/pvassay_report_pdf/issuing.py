@@ -14,6 +14,7 @@ from pvassay_report_pdf.evidence.manifest import Evidence, Exhibit, Result, Role
 from pvassay_report_pdf.evidence.packing import attach, pack
 from pvassay_report_pdf.signing import sign
 from pvassay_report_pdf.wording import counted
+from pvassay_shared.images import is_png
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.report import Details
 
@@ -61,7 +62,7 @@ def draw(evidence: Evidence) -> Issued:
 
 
 def _picture_name(number: int, content: bytes) -> str:
-    return f"picture-{number}.{'png' if content[1:4] == b'PNG' else 'jpg'}"
+    return f"picture-{number}.{'png' if is_png(content) else 'jpg'}"
 
 
 def _all_text(exhibits: Sequence[Exhibit]) -> str:

@@ -1,12 +1,15 @@
 """How a report writes numbers, times and lists."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
 from pvassay_shared.schemas.pvies import shown
 
 NONE = "–"
+
+_QUOTED_OR_KEY = re.compile(r'"[^"]*"|`([a-z0-9_. -]+)`')
 
 
 def number(value: float | None, decimals: int, unit: str = "", signed: bool = False) -> str:
@@ -59,6 +62,11 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def in_print(message: str) -> str:
+    """Quote the keys that a message sets in backticks. What it quotes from a user stays."""
+    return _QUOTED_OR_KEY.sub(lambda found: f"“{found[1]}”" if found[1] else found[0], message)
 
 
 def words(kind: str) -> str:

@@ -52,6 +52,7 @@ class Column:
     share: float = 1
     is_text: bool = False
     """Text wraps and is set left. Figures are set right."""
+    is_small: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,8 @@ class Cover:
     period: str
     headlines: Sequence[Headline]
     summary: str
-    chart: Chart | None
+    charts: Sequence[Chart]
+    """Those that the page has no room for are left out, from the last."""
     cautions: Sequence[str]
     """The deviations, failed requirements and warnings, the gravest first."""
     cautions_item: str

@@ -7,53 +7,59 @@ from reportlab.platypus import Flowable, KeepInFrame, Spacer, Table
 
 from pvassay_report_pdf.design import theme
 from pvassay_report_pdf.design.blocks import Flagged, Headline, Report
+from pvassay_report_pdf.design.charts import Chart
 from pvassay_report_pdf.design.plot import Plot
 from pvassay_report_pdf.design.tables import ALL, table
-from pvassay_report_pdf.design.text import NOTE, Style, Typesetter
-from pvassay_report_pdf.design.typeface import Weight
+from pvassay_report_pdf.design.text import NOTE, Style, Typesetter, height
+from pvassay_report_pdf.design.typeface import Typeface, Weight
 
 _CAUTIONS_SHOWN = 9
 _LONGEST_CAUTION = 250
-_LOWEST_CHART = 110
+_LOWEST_CHART, _CHART_GAP = 104, 12
+_UNIT_SIZE = 9
 _SMALL = Style(8.5, after=2)
 _LABEL = Style(7.5, Weight.MEDIUM, theme.MUTED, after=1)
+_CHECKABLE = (
+    "This PDF carries its own evidence. Anyone can recompute every figure in it with the command "
+    "“pvassay verify”."
+)
 
 
 def first_page(report: Report, setter: Typesetter) -> Flowable:
-    """Fill one page. The chart takes what room is left, and if none is, everything shrinks."""
+    """Fill one page. The charts take what room is left, and if none is, everything shrinks."""
     above = [*_title(report, setter), *_results(report, setter)]
     below = [*_cautions(report, setter), *_draft(report, setter)]
-    foot = _parties(report, setter)
-    room = theme.HEIGHT - _height([*above, *below, foot])
-    if chart := report.cover.chart:
-        height = min(max(room - 16, _LOWEST_CHART), chart.height)
-        above += [Plot(replace(chart, height=height), setter.typeface)]
-        room -= height + 12
-    flowables = [*above, *below, Spacer(0, max(room, 0)), foot]
+    foot = [Spacer(0, 6), _parties(report, setter), *setter.text(_CHECKABLE, NOTE)]
+    room = theme.HEIGHT - height([*above, *below, *foot])
+    for chart in _fitted(report.cover.charts, room):
+        above.append(Plot(chart, setter.typeface))
+        room -= chart.height + _CHART_GAP
+    flowables = [*above, *below, Spacer(0, max(room, 0)), *foot]
     return KeepInFrame(theme.WIDTH, theme.HEIGHT, flowables, mode="shrink", fakeWidth=False)
 
 
-def _height(flowables: Sequence[Flowable]) -> float:
-    return sum(
-        each.wrap(theme.WIDTH, theme.HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter()
-        for each in flowables
-    )
+def _fitted(charts: Sequence[Chart], room: float) -> list[Chart]:
+    shown = charts[: max(int(room // (_LOWEST_CHART + _CHART_GAP)), 1)]
+    return [
+        replace(chart, height=min(max(room / len(shown) - _CHART_GAP, _LOWEST_CHART), chart.height))
+        for chart in shown
+    ]
 
 
 def _title(report: Report, setter: Typesetter) -> list[Flowable]:
     return [
-        Spacer(0, 10),
         *setter.text(report.title, Style(25, Weight.LIGHT, theme.DEEP, after=8)),
         *setter.text(report.cover.subject, Style(13, Weight.MEDIUM, after=3)),
         *setter.text(f"{report.cover.period}  ·  {report.method}", Style(9.5, colour=theme.MUTED)),
-        Spacer(0, 14),
+        Spacer(0, 12),
     ]
 
 
 def _results(report: Report, setter: Typesetter) -> list[Flowable]:
     headlines = report.cover.headlines
     width = theme.WIDTH / len(headlines)
-    tiles = [_tile(headline, width - 20, setter) for headline in headlines]
+    size = max(9, min(_largest_size(each, width - 20, setter.typeface) for each in headlines))
+    tiles = [_tile(headline, size, setter) for headline in headlines]
     commands = [
         ("BACKGROUND", *ALL, theme.PANEL),
         ("LINEABOVE", *ALL, 1.2, theme.DEEP),
@@ -62,16 +68,20 @@ def _results(report: Report, setter: Typesetter) -> list[Flowable]:
     ]
     return [
         table([tiles], [width] * len(tiles), commands, padding=11),
-        *setter.text(report.cover.summary, Style(9.5, before=7, after=12)),
+        *setter.text(report.cover.summary, Style(9.5, before=7, after=10)),
     ]
 
 
-def _tile(headline: Headline, width: float, setter: Typesetter) -> list[Flowable]:
-    label = f"{headline.label}, {headline.unit}" if headline.unit else headline.label
-    size = max(9, min(23, 23 * width / setter.typeface.width(headline.value, 23, Weight.MEDIUM)))
+def _largest_size(headline: Headline, width: float, typeface: Typeface) -> float:
+    room = width - typeface.width(f" {headline.unit}", _UNIT_SIZE)
+    return min(23, room / typeface.width(headline.value, 1, Weight.MEDIUM))
+
+
+def _tile(headline: Headline, size: float, setter: Typesetter) -> list[Flowable]:
+    style = Style(size, Weight.MEDIUM, theme.DEEP, after=3)
     return [
-        *setter.text(label, replace(_LABEL, after=3)),
-        *setter.text(headline.value, Style(size, Weight.MEDIUM, theme.DEEP, after=3)),
+        *setter.text(headline.label, replace(_LABEL, after=3)),
+        setter.figure(headline.value, headline.unit, style, _UNIT_SIZE),
         *setter.text(headline.remark, replace(NOTE, after=0)),
     ]
 

@@ -1,7 +1,6 @@
 """Turning blocks into reportlab's flowables."""
 
 import io
-from typing import Any
 
 from reportlab.lib.utils import ImageReader
 from reportlab.platypus import Flowable, Table
@@ -32,6 +31,7 @@ from pvassay_report_pdf.design.tables import (
 )
 from pvassay_report_pdf.design.text import NOTE, Style, Typesetter
 from pvassay_report_pdf.design.typeface import Weight
+from pvassay_shared.images import is_png
 
 
 def flowables(block: Block, setter: Typesetter) -> list[Flowable]:
@@ -99,5 +99,7 @@ class _Image(ImageReader):
         super().__init__(io.BytesIO(content))
         self._content, self._dataA = content, None
 
-    def getRGBData(self) -> Any:  # noqa: N802
-        return self._content if self.jpeg_fh() else super().getRGBData()
+    def getRGBData(self) -> bytes:  # noqa: N802
+        if is_png(self._content):
+            return super().getRGBData()  # type: ignore[no-untyped-call]
+        return self._content

@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain, repeat, zip_longest
 
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
@@ -29,12 +30,13 @@ from pvassay_report_pdf.design.blocks import (
     Note,
     Report,
     Section,
+    SignatureLine,
     Subheading,
 )
 from pvassay_report_pdf.design.charts import Chart
 from pvassay_report_pdf.design.cover import first_page
 from pvassay_report_pdf.design.flowables import flowables
-from pvassay_report_pdf.design.text import Style, Typesetter
+from pvassay_report_pdf.design.text import Style, Typesetter, height
 from pvassay_report_pdf.design.typeface import Typeface, Weight
 
 rl_config.useA85 = 0  # it would make every stream a quarter larger
@@ -42,6 +44,7 @@ rl_config.useA85 = 0  # it would make every stream a quarter larger
 _SECTION = Style(15, Weight.LIGHT, theme.DEEP, before=22)
 _ITEM = Style(10, Weight.MEDIUM, theme.DEEP, before=12, after=3)
 _SECTION_ROOM, _HEADING_ROOM = 42, 30
+_OPENING_BLOCKS, _ROWS_KEPT_TOGETHER = 4, 5
 _ITEMS_ON_A_PAGE_OF_THEIR_OWN = 25
 
 
@@ -99,6 +102,8 @@ def _section(section: Section, setter: Typesetter, found: _Places) -> Iterator[F
     items = [item for item in section.items if item.applies]
     for item in items:
         room = _HEADING_ROOM + _opening_room(item.blocks)
+        if SignatureLine() in item.blocks:  # a signature never stands apart from its name
+            room = _HEADING_ROOM + sum(height(flowables(each, setter)) for each in item.blocks)
         if item is items[0]:
             yield CondPageBreak(_SECTION_ROOM + room)
             yield _Bookmark(section.title, 0, found)
@@ -107,20 +112,22 @@ def _section(section: Section, setter: Typesetter, found: _Places) -> Iterator[F
             yield CondPageBreak(room)
         yield _Bookmark(_heading(item), 1, found)
         yield from setter.text(_heading(item), _ITEM)
-        for block, following in zip(item.blocks, [*item.blocks[1:], ""], strict=True):
+        for index, block in enumerate(item.blocks):
             if isinstance(block, Subheading):
-                yield CondPageBreak(_HEADING_ROOM + _least_room(following))
+                yield CondPageBreak(_opening_room(item.blocks[index : index + _OPENING_BLOCKS]))
             elif isinstance(block, Chart | Grid):
                 yield CondPageBreak(_least_room(block))
             yield from flowables(block, setter)
 
 
 def _opening_room(blocks: Sequence[Block]) -> float:
-    """Keep a heading and its few words of introduction with the table or chart that follows."""
-    room = 0.0
-    for block in blocks[:3]:
+    """Keep a heading and its few words with what follows, and a short table with its chart."""
+    room, opening = 0.0, blocks[:_OPENING_BLOCKS]
+    for block, following in zip_longest(opening, opening[1:]):
         room += _least_room(block)
-        if not isinstance(block, str | Note | Subheading):
+        is_short = isinstance(block, Grid) and len(block.rows) <= _ROWS_KEPT_TOGETHER
+        leads_on = is_short and isinstance(following, Chart)
+        if not (leads_on or isinstance(block, str | Note | Subheading)):
             break
     return room
 
@@ -129,13 +136,17 @@ def _least_room(block: Block) -> float:
     """Tell how much of a block must fit on a page for it to begin there."""
     match block:
         case Chart():
-            return block.height + 36
+            return block.height + 26
         case Images():
             return 320
         case Grid():
-            return 36 + 16 * min(len(block.rows), 5)
+            return 36 + 16 * min(len(block.rows), _ROWS_KEPT_TOGETHER)
         case FigureGrid():
             return 36 + 14.2 * min(len(block.columns[0]), 8)
+        case Subheading():
+            return 24
+        case str():
+            return 30
         case _:
             return 45
 
@@ -146,14 +157,16 @@ def _heading(item: Item) -> str:
 
 def _index(report: Report, pages: Mapping[str, int]) -> Grid:
     columns = [
+        Column("Part", 2.9, is_text=True),
         Column("Item", 0.8, is_text=True),
-        Column("Content", 8, is_text=True),
-        Column("Status", 2, is_text=True),
+        Column("Content", 5.6, is_text=True),
+        Column("Status", 1.7, is_text=True),
         Column("Page", 0.8),
     ]
     rows = [
-        [item.key, item.title, _status(item), str(pages.get(_heading(item), "–"))]
-        for item in report.items
+        [part, item.key, item.title, _status(item), str(pages.get(_heading(item), "–"))]
+        for section in report.sections
+        for part, item in zip(chain([section.title], repeat("")), section.items, strict=False)
     ]
     return Grid(columns, rows)
 

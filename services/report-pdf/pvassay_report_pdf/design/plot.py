@@ -7,7 +7,7 @@ from reportlab.platypus import Flowable
 
 from pvassay_report_pdf.design import theme
 from pvassay_report_pdf.design.charts import Boxes, Chart, Guide, Labels, Mark, Point, Series
-from pvassay_report_pdf.design.typeface import Typeface
+from pvassay_report_pdf.design.typeface import Typeface, Weight
 
 _SIZE = 7.5
 _ABOVE, _BELOW, _LEFT, _RIGHT = 20, 26, 34, 4
@@ -78,11 +78,12 @@ class Plot(Flowable):
             furthest = self.width - self._typeface.width(name, _SIZE) / 2
             self._text(min(x, furthest), _BELOW - 12, name, anchor=0.5)
         self._text((self._left + self.width) / 2, 2, self._chart.x.title, anchor=0.5)
-        self._text(0, self.height - 9, self._chart.y.title)
+        self.canv.setFillColor(theme.INK)
+        self._typeface.draw(self.canv, 0, self.height - 9, self._chart.y.title, 8, Weight.MEDIUM)
 
     def _draw_legend(self) -> None:
         marks = [mark for mark in self._chart.marks if not isinstance(mark, Labels) and mark.label]
-        room = self.width - self._typeface.width(self._chart.y.title, _SIZE) - 10
+        room = self.width - self._typeface.width(self._chart.y.title, 8, Weight.MEDIUM) - 10
         is_tight = sum(self._typeface.width(mark.label, _SIZE) + 28 for mark in marks) > room
         right, y = self.width - _RIGHT, self.height - 6.4
         for mark in reversed(marks):
@@ -116,7 +117,7 @@ class Plot(Flowable):
             case Labels():
                 for point, text in mark.texts:
                     x, y = self._at(point)
-                    self._text(x + 4, y - 2.6, text)
+                    self._text(x + 5, y - 2.6, text)
 
     def _draw_boxes(self, mark: Boxes) -> None:
         if not mark.boxes:
@@ -135,10 +136,11 @@ class Plot(Flowable):
             if not is_break
         ]
         is_dense = len(series.points) > _MOST_MARKED_POINTS
+        radius = 0.9 if is_dense else 1.8 if series.joined or len(series.points) > 20 else 2.6
         for run in runs:
             self._stroke(run if series.joined else [], series.style)
             if not (is_dense and series.joined and len(run) > 1):
-                self._dots(run, series.style, 0.9 if is_dense else 1.8)
+                self._dots(run, series.style, radius)
 
     def _stroke(self, points: Sequence[Point], style: int | None) -> None:
         """Join points in a series' style, or with none as a guide."""

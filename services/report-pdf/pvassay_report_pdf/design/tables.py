@@ -8,7 +8,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Table
 
 from pvassay_report_pdf.design import theme
-from pvassay_report_pdf.design.blocks import Facts, FigureGrid, Flagged, Grid
+from pvassay_report_pdf.design.blocks import Column, Facts, FigureGrid, Flagged, Grid
 from pvassay_report_pdf.design.text import Style, Typesetter
 from pvassay_report_pdf.design.typeface import Weight
 
@@ -20,6 +20,9 @@ GAP = 10  # between columns
 LABEL_WIDTH = 132
 
 _SHORTEST_SPLIT_ROW = 60
+_FEWEST_ROWS_APART = 4
+_SMALL_SIZE = 6.8
+_ROW_PADDING = 2.2
 _CELL = Style(8)
 _ERROR = Style(6.3, colour=theme.MUTED)
 _HEADING = Style(7, Weight.MEDIUM, theme.MUTED)
@@ -38,7 +41,11 @@ def table(
     has_heading: bool = False,
     can_split_rows: bool = True,
 ) -> Table:
-    """Make a table that is flush with the margins, and whose tall rows flow across pages."""
+    """Make a table that is flush with the margins, and whose tall rows flow across pages.
+
+    One with no tall rows leaves no stray row or two on a page.
+    """
+    keeps_rows = has_heading and not can_split_rows
     base = [
         ("FONT", *ALL, _CELL.weight, _CELL.size, _CELL.leading),
         ("TEXTCOLOR", *ALL, theme.INK),
@@ -56,6 +63,7 @@ def table(
         style=[*base, *(_RULES if has_heading else []), *commands],
         repeatRows=int(has_heading),
         splitInRow=_SHORTEST_SPLIT_ROW if can_split_rows else 0,
+        rowSplitRange=(_FEWEST_ROWS_APART, -_FEWEST_ROWS_APART) if keeps_rows else None,
         hAlign="LEFT",
         spaceBefore=2,
         spaceAfter=6,
@@ -74,24 +82,35 @@ def facts_table(facts: Facts, setter: Typesetter) -> Table:
 def grid_table(grid: Grid, setter: Typesetter) -> Table:
     whole = sum(column.share for column in grid.columns)
     widths = [theme.WIDTH * column.share / whole for column in grid.columns]
-    styles = [replace(_CELL, is_right=not column.is_text) for column in grid.columns]
-    commands: list[Command] = [
-        ("ALIGN", (index, 0), (index, -1), "RIGHT" if style.is_right else "LEFT")
-        for index, style in enumerate(styles)
-    ]
+    styles = [_column_style(column) for column in grid.columns]
+    rooms = [width - GAP for width in widths]
+    commands: list[Command] = []
+    for index, style in enumerate(styles):
+        cells = (index, 0), (index, -1)
+        commands.append(("ALIGN", *cells, "RIGHT" if style.is_right else "LEFT"))
+        if style.size < _CELL.size:
+            commands.append(("FONTSIZE", *cells, style.size))
+            commands.append(("TOPPADDING", *cells, _ROW_PADDING + _CELL.size - style.size))
+            commands.append(("BOTTOMPADDING", (index, 1), (index, -1), 0))
+        if index and styles[index - 1].is_right and not style.is_right:
+            # Figures set right would crowd the text that is set left beside them.
+            commands.append(("LEFTPADDING", *cells, 1.5 * GAP))
+            rooms[index] -= GAP
     headings = [
         setter.text(column.heading, replace(_HEADING, is_right=not column.is_text))
         for column in grid.columns
     ]
     rows = [
-        [_cell(*each, setter) for each in zip(row, styles, widths, strict=True)]
-        for row in grid.rows
+        [_cell(*each, setter) for each in zip(row, styles, rooms, strict=True)] for row in grid.rows
     ]
     if grid.has_total:
         bold = (replace(style, weight=Weight.MEDIUM) for style in styles)
         rows[-1] = [setter.text(*each) for each in zip(grid.rows[-1], bold, strict=True)]
         commands.append(("BACKGROUND", (0, len(rows)), (-1, len(rows)), theme.PANEL))
-    return table([headings, *rows], widths, commands, padding=2, has_heading=True)
+    wraps = not all(isinstance(cell, str) for row in rows for cell in row)
+    return table(
+        [headings, *rows], widths, commands, _ROW_PADDING, has_heading=True, can_split_rows=wraps
+    )
 
 
 def figure_table(grid: FigureGrid) -> Table:
@@ -130,17 +149,22 @@ def figure_table(grid: FigureGrid) -> Table:
     return table(rows, widths, commands, padding=1.5, has_heading=True, can_split_rows=False)
 
 
+def _column_style(column: Column) -> Style:
+    size = _SMALL_SIZE if column.is_small else _CELL.size
+    return replace(_CELL, size=size, is_right=not column.is_text)
+
+
 def _width(heading: Sequence[str], heading_size: float, cells: Sequence[str], size: float) -> float:
     longest = max(cells, key=len)  # all digits have one width
     lines = [(longest, size), *((line, heading_size) for line in heading)]
     return max(stringWidth(text, Weight.MEDIUM, points) for text, points in lines)
 
 
-def _cell(text: str, style: Style, width: float, setter: Typesetter) -> Cell:
+def _cell(text: str, style: Style, room: float, setter: Typesetter) -> Cell:
     """Leave a string where a plain line will do, since thousands of paragraphs are slow."""
     is_plain = (
         not isinstance(text, Flagged)
         and setter.typeface.runs(text, style.weight) == [(style.weight, text)]
-        and stringWidth(text, style.weight, style.size) <= width - GAP
+        and stringWidth(text, style.weight, style.size) <= room
     )
     return text if is_plain else setter.text(text, style) or ""

@@ -36,30 +36,47 @@ class Typesetter:
 
     def text(self, text: str, style: Style) -> list[Flowable]:
         """Set a paragraph for each line of the text."""
-        return [
-            self._paragraph(line, _for(text, style)) for line in text.splitlines() if line.strip()
-        ]
+        lines = filter(str.strip, text.splitlines())
+        return [self._paragraph(line, _for(text, style)) for line in lines]
+
+    def figure(self, value: str, unit: str, style: Style, unit_size: float) -> Flowable:
+        """Set a value with its unit in smaller type."""
+        markup = self.typeface.markup
+        small = f'<font size="{unit_size}">{markup(f" {unit}", Weight.REGULAR)}</font>'
+        return Paragraph(markup(value, style.weight) + small, _settings(style))
 
     def bullets(self, lines: Sequence[str], style: Style) -> list[Flowable]:
         return [self._paragraph(line, _for(line, style), "•") for line in lines]
 
     def _paragraph(self, line: str, style: Style, bullet: str | None = None) -> Paragraph:
-        settings = ParagraphStyle(
-            "text",
-            fontName=style.weight,
-            fontSize=style.size,
-            leading=style.leading,
-            textColor=style.colour,
-            spaceBefore=style.before,
-            spaceAfter=style.after,
-            alignment=TA_RIGHT if style.is_right else TA_LEFT,
-            leftIndent=10 if bullet else 0,
-            bulletFontName=style.weight,
-            bulletFontSize=style.size,
-            bulletColor=theme.MID,
-            allowWidows=0,
-        )
-        return Paragraph(self.typeface.markup(line, style.weight), settings, bulletText=bullet)
+        markup = self.typeface.markup(line, style.weight)
+        return Paragraph(markup, _settings(style, 10 if bullet else 0), bulletText=bullet)
+
+
+def height(flowables: Sequence[Flowable]) -> float:
+    """Measure what the flowables take of a page's height, at the most."""
+    return sum(
+        each.wrap(theme.WIDTH, theme.HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter()
+        for each in flowables
+    )
+
+
+def _settings(style: Style, indent: float = 0) -> ParagraphStyle:
+    return ParagraphStyle(
+        "text",
+        fontName=style.weight,
+        fontSize=style.size,
+        leading=style.leading,
+        textColor=style.colour,
+        spaceBefore=style.before,
+        spaceAfter=style.after,
+        alignment=TA_RIGHT if style.is_right else TA_LEFT,
+        leftIndent=indent,
+        bulletFontName=style.weight,
+        bulletFontSize=style.size,
+        bulletColor=theme.MID,
+        allowWidows=0,
+    )
 
 
 def _for(text: str, style: Style) -> Style:

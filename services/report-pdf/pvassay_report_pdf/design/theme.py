@@ -15,6 +15,7 @@ INK = HexColor("#1c2630")
 MUTED = HexColor("#5d6b77")
 RULE = HexColor("#d5dce1")
 PANEL = HexColor("#f1f5f7")
+VOID = HexColor("#ebeef0")
 ALERT = HexColor("#9a4a00")
 ALERT_PANEL = HexColor("#fdf3e3")
 

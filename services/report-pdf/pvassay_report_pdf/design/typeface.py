@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from functools import cache
 from itertools import groupby
+from typing import cast
 from xml.sax.saxutils import escape
 
 import font_roboto
@@ -76,10 +77,10 @@ class Typeface:
         canvas.drawText(pen)
 
     def _glyph(self, character: str, weight: Weight) -> tuple[str, str]:
-        if character.isspace():
+        if character.isspace() and character != "\N{NO-BREAK SPACE}":
             return weight, " "
         # An invisible character is shown too, since it could hide or reorder what is around it.
-        if character.isprintable():
+        if character.isprintable() or character.isspace():
             for font in (weight, *self._further):
                 if ord(character) in _coverage(font):
                     return font, character
@@ -111,4 +112,4 @@ def _register(content: bytes) -> str:
 
 @cache
 def _coverage(font: str) -> frozenset[int]:
-    return frozenset(getFont(font).face.charToGlyph)
+    return frozenset(cast(TTFont, getFont(font)).face.charToGlyph)

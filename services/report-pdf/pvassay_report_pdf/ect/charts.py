@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,27 +54,29 @@ def residuals(calibration: Calibration) -> Iterator[Chart]:
         "2011 model": [(p.irradiance_w_m2, p.error_2011_k) for p in points],
         "Refined model": [(p.irradiance_w_m2, p.error_refined_k) for p in points],
     }
-    for x_title, groups, caption in [
-        ("Temperature, °C", by_temperature, "Residuals from a voltage linear in temperature."),
-        ("Irradiance, W/m²", by_irradiance, "Residuals from a voltage logarithmic in irradiance."),
-        ("Irradiance, W/m²", by_model, "Each model’s ECT less the calibration’s own temperature."),
+    for x_title, groups, title in [
+        ("Temperature, °C", by_temperature, "Residual from a voltage linear in temperature"),
+        ("Irradiance, W/m²", by_irradiance, "Residual from a voltage logarithmic in irradiance"),
+        ("Irradiance, W/m²", by_model, "ECT less the calibration’s own temperature"),
     ]:
         known = {name: [(x, y) for x, y in own if y is not None] for name, own in groups.items()}
         if any(known.values()):
-            yield _residual_chart(x_title, known, caption)
+            yield _residual_chart(x_title, known, title)
 
 
-def _residual_chart(x_title: str, groups: dict[str, list[Point]], caption: str) -> Chart:
+def _residual_chart(x_title: str, groups: dict[str, list[Point]], title: str) -> Chart:
     every = [point for points in groups.values() for point in points]
     x_axis = value_axis(x_title, [x for x, _ in every], ticks=7)
+    margin = (x_axis.high - x_axis.low) / 40  # a grid's outer points would sit on the frame
+    x_axis = replace(x_axis, low=x_axis.low - margin, high=x_axis.high + margin)
     marks: list[Mark] = [
         Series(points, name, style, joined=False)
         for style, (name, points) in enumerate(groups.items())
         if points
     ]
     marks.append(Guide([[(x_axis.low, k), (x_axis.high, k)] for k in (-1, 1)], "±1 K"))
-    y_axis = value_axis("Residual, K", [-1.2, 1.2, *(y for _, y in every)], ticks=4)
-    return Chart(x_axis, y_axis, marks, caption, height=125)
+    y_axis = value_axis(f"{title}, K", [-1.2, 1.2, *(y for _, y in every)], ticks=3)
+    return Chart(x_axis, y_axis, marks, height=130)
 
 
 def _spread(usable: BoolArray) -> tuple[IntArray, str]:

@@ -48,8 +48,9 @@ def ect_report(result: EctEvaluation, evidence: Evidence) -> Report:
         Item("l", "Results and their uncertainty", list(_results(result))),
     ]
     checks = [common.conformity_table(result.conformity), *common.warning_list(result.warnings)]
+    cover, place = _cover(result, details), [("Place of the test", given(details.ect.place))]
     sections = [
-        common.identification(evidence, title, [("Place of the test", given(details.ect.place))]),
+        common.identification(evidence, f"{title}: {cover.subject}", place),
         Section("The test", test),
         Section("Results", outcome),
         Section("Authorisation", common.authorisation("mno", details, "the specimen tested")),
@@ -62,17 +63,17 @@ def ect_report(result: EctEvaluation, evidence: Evidence) -> Report:
     ]
     is_refined = result.options.model is EctModel.REFINED
     method = "A model derived from IEC 60891:2021" if is_refined else "IEC 60904-5:2011"
-    return common.assemble(evidence, title, method, _cover(result, details), sections)
+    return common.assemble(evidence, title, method, cover, sections)
 
 
 def _cover(result: EctEvaluation, details: Details) -> Cover:
     summary = result.summary
     identification, spread = details.specimen.identification, summary.mean_uncertainty_k
     remark = "" if spread is None else f"± {number(2 * spread, 1, 'K')} a reading (k = 2)"
-    chart = charts.against_sensor(result.readings) or charts.by_row(result.readings)
+    drawn = [charts.by_row(result.readings), charts.against_sensor(result.readings)]
     return Cover(
         subject=result.device.name
-        or shorten(identification, 90, placeholder=" …")
+        or shorten(identification.rstrip("."), 90, placeholder=" …")
         or "Unnamed specimen",
         period=counted(summary.readings, "reading"),
         headlines=[
@@ -82,7 +83,7 @@ def _cover(result: EctEvaluation, details: Details) -> Cover:
             Headline("Valid readings", f"{summary.valid:,}", remark=f"of {summary.readings:,}"),
         ],
         summary=_summary(result),
-        chart=replace(chart, height=300) if chart else None,
+        charts=[replace(chart, height=230) for chart in drawn if chart],
         cautions=common.cautions(result.conformity, result.warnings, result.deviations, details),
         cautions_item="item (j) and annex A",
     )
@@ -133,9 +134,9 @@ def _parameters(result: EctEvaluation, details: Details) -> Iterator[Block]:
     )
     columns = [
         Column("Symbol", 0.8, is_text=True),
-        Column("Meaning", 3.6, is_text=True),
+        Column("Meaning", 3.4, is_text=True),
         Column("Value", 1.3),
-        Column("Unit", 0.9, is_text=True),
+        Column("Unit", 1.1, is_text=True),
         Column("Origin", 3.6, is_text=True),
     ]
     rows = [
@@ -220,7 +221,7 @@ def _readings(result: EctEvaluation) -> Iterator[Block]:
         Column("Sensor\n°C", 0.9),
         Column("ECT\n°C", 0.9),
         Column("Uncertainty\nK, k = 1", 1.2),
-        Column("Status", 2, is_text=True),
+        Column("Status", 2.3, is_text=True),
     ]
     rows = [
         [
@@ -235,6 +236,6 @@ def _readings(result: EctEvaluation) -> Iterator[Block]:
         ]
         for each in islice(readings, _READINGS_PRINTED)
     ]
-    yield Grid(columns, rows)
+    yield common.without_blank_columns(columns, rows)
     if len(readings) > len(rows):
         yield common.abridgement(len(rows), len(readings), "readings")

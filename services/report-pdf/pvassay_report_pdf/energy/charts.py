@@ -1,12 +1,13 @@
 """The energy report's charts. A long test gets one of each for every year."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby
 
 from pvassay_report_pdf.design import theme
 from pvassay_report_pdf.design.charts import (
+    Axis,
     Boxes,
     Chart,
     Guide,
@@ -17,12 +18,40 @@ from pvassay_report_pdf.design.charts import (
     value_axis,
 )
 from pvassay_report_pdf.wording import counted
-from pvassay_shared.schemas.evaluation import BudgetLine, Day, Estimate, Evaluation, Figures
+from pvassay_shared.schemas.evaluation import (
+    BudgetLine,
+    Day,
+    Estimate,
+    Evaluation,
+    Figures,
+    SideFigures,
+)
 from pvassay_shared.schemas.plant import Plant
 
 _DAYS_IN_A_CHART = 400
 _RATIO_SCALE = (-0.2, 1.4)  # a dim day's ratio can be anything, and would flatten all the others
 _ASSUMED, _DECLARED, _APART = "Assumed", "Declared", "Estimated, listed apart"
+
+
+@dataclass(frozen=True)
+class _Span:
+    """A day or a month."""
+
+    first: date
+    last: date
+    figures: Figures
+
+    @property
+    def lead(self) -> SideFigures:
+        return self.figures.lead or SideFigures()
+
+    @property
+    def middle(self) -> float:
+        return (self.first.toordinal() + self.last.toordinal()) / 2
+
+    def edges(self, fill: float) -> tuple[float, float]:
+        half = fill * ((self.last - self.first).days + 1) / 2
+        return self.middle - half, self.middle + half
 
 
 def expanded(estimate: Estimate) -> float | None:
@@ -36,27 +65,20 @@ def by_year(days: Sequence[Day]) -> list[Sequence[Day]]:
     return [list(year) for _, year in groupby(days, key=lambda day: day.date.year)]
 
 
-def overview(plant: Plant, result: Evaluation) -> Chart | None:
-    """Show the whole test in one chart: by day, or by month where it is long."""
+def overview(plant: Plant, result: Evaluation) -> list[Chart]:
+    """Show the whole test at once: by day, or by month where it is long."""
     days = result.days
-    if not days:
-        return None
     if len(days) <= _DAYS_IN_A_CHART:
-        return replace(
-            _energy(plant, [(day.date, day.date, day) for day in days], "day"), height=260
-        )
+        return [replace(chart, height=230) for chart in daily(plant, result)]
     starts = [date.fromisoformat(f"{month.month}-01") for month in result.months]
     ends = [*(start - timedelta(1) for start in starts[1:]), days[-1].date]
-    months = list(zip([days[0].date, *starts[1:]], ends, result.months, strict=True))
-    return replace(_energy(plant, months, "month"), height=260)
+    months = list(map(_Span, [days[0].date, *starts[1:]], ends, result.months))
+    return [replace(chart, height=230) for chart in _both(plant, result, months, "month")]
 
 
 def daily(plant: Plant, result: Evaluation) -> Iterator[Chart]:
-    lead = result.period.lead
     for days in by_year(result.days):
-        yield _energy(plant, [(day.date, day.date, day) for day in days], "day")
-        if lead and lead.performance_ratio:
-            yield _ratio(days, lead.performance_ratio.value)
+        yield from _both(plant, result, [_Span(day.date, day.date, day) for day in days], "day")
 
 
 def agreement(result: Evaluation) -> Iterator[Chart]:
@@ -72,7 +94,7 @@ def agreement(result: Evaluation) -> Iterator[Chart]:
         found = [point[1] for each in series for point in each.points if point]
         yield Chart(
             date_axis(days[0].date, days[-1].date),
-            value_axis("Against the mean, %", [-1, 1, *found]),
+            value_axis("Sensors against their mean, %", [-1, 1, *found]),
             series,
             "The sensors’ agreement: each one’s daily irradiation against the mean of its kind, "
             "before low readings are rejected.",
@@ -93,44 +115,62 @@ def budget(lines: Sequence[BudgetLine]) -> Chart:
     ]
     bars = [(line.source, line.rse_pct, basis(line)) for line in lines]
     chart = bar_chart("Relative standard error, %", bars, colours, decimals=2)
-    return replace(chart, caption="The uncertainty budget.")
+    return replace(chart, caption="Each source’s part in the headline figure’s error.")
 
 
-def _energy(plant: Plant, spans: Sequence[tuple[date, date, Figures]], each: str) -> Chart:
+def _both(plant: Plant, result: Evaluation, spans: Sequence[_Span], each: str) -> Iterator[Chart]:
+    yield _energy(plant, spans, each)
+    if (lead := result.period.lead) and lead.performance_ratio:
+        yield _ratio(spans, each, lead.performance_ratio.value)
+
+
+def _energy(plant: Plant, spans: Sequence[_Span], each: str) -> Chart:
     title = f"Net {plant.sides[0].upper()} energy, kWh" if plant.sides else "Irradiation, kWh/m²"
-    bars = []
-    for first, last, figures in spans:
-        estimate = (
-            figures.lead and figures.lead.net_kwh if plant.sides else figures.irradiation_kwh_m2
-        )
-        gap = 0.14 * (last - first + timedelta(1)).days if len(spans) < 200 else 0
-        left, right = first.toordinal() - 0.5 + gap, last.toordinal() + 0.5 - gap
-        if estimate:
-            bars.append((left, right, 0.0, estimate.value))
-    y_axis = value_axis(f"{title} a {each}", [0, *(bar[3] for bar in bars)] if bars else [])
-    return Chart(date_axis(spans[0][0], spans[-1][1]), y_axis, [Boxes(bars)])
-
-
-def _ratio(days: Sequence[Day], overall: float) -> Chart:
-    ratios = [
-        (day.date.toordinal(), day.lead.performance_ratio if day.lead else None) for day in days
+    amounts = [
+        (span, span.lead.net_kwh if plant.sides else span.figures.irradiation_kwh_m2)
+        for span in spans
     ]
-    band = [(x - 0.5, x + 0.5, *_interval(ratio)) for x, ratio in ratios if ratio]
+    fill = _fill(spans)
+    bars = [(*span.edges(fill), 0.0, amount.value) for span, amount in amounts if amount]
+    y_axis = value_axis(f"{title} a {each}", [0, *(bar[3] for bar in bars)] if bars else [])
+    marks = [*_voids([span for span, amount in amounts if not amount], y_axis), Boxes(bars)]
+    return Chart(date_axis(spans[0].first, spans[-1].last), y_axis, marks)
+
+
+def _ratio(spans: Sequence[_Span], each: str, overall: float) -> Chart:
+    ratios = [(span, span.lead.performance_ratio) for span in spans]
+    fill = _fill(spans)
+    band = [(*span.edges(fill), *_interval(ratio)) for span, ratio in ratios if ratio]
     lowest, highest = min(_RATIO_SCALE[0], 2 * overall), max(_RATIO_SCALE[1], 1.5 * overall)
     edges = [edge for box in band if lowest <= (box[2] + box[3]) / 2 <= highest for edge in box[2:]]
-    x_axis = date_axis(days[0].date, days[-1].date)
-    y_axis = value_axis("Performance ratio", [overall, *edges])
-    points = {x: (x, r.value) for x, r in ratios if r and y_axis.low <= r.value <= y_axis.high}
+    x_axis = date_axis(spans[0].first, spans[-1].last)
+    y_axis = value_axis("Performance ratio", [overall, *edges], ticks=4)
+    points = [
+        (span.middle, ratio.value) if ratio and y_axis.low <= ratio.value <= y_axis.high else None
+        for span, ratio in ratios
+    ]
     marks: list[Mark] = [
+        *_voids([span for span, ratio in ratios if not ratio], y_axis, label=""),
         Boxes(band, theme.PALE, "Uncertainty, k = 2"),
         Guide([((x_axis.low, overall), (x_axis.high, overall))], "Whole period"),
-        Series([points.get(x) for x, _ in ratios], "Day"),
+        Series(points, each.capitalize()),
     ]
-    beyond = len(band) - len(points)
     caption = "The period’s ratio comes from its sums, and is not the mean of the days’ ratios."
-    if beyond:
-        caption += f" The scale leaves out {counted(beyond, 'day')}: see annex B."
+    if beyond := len(band) - sum(point is not None for point in points):
+        caption += " Annex B has the days that lie off the scale."
+        y_axis = replace(y_axis, title=f"{y_axis.title} ({counted(beyond, each)} off the scale)")
     return Chart(x_axis, y_axis, marks, caption)
+
+
+def _fill(spans: Sequence[_Span]) -> float:
+    """Choose the share of its span that a bar fills: a few stay slim, and many touch."""
+    return min(0.1 * len(spans), 0.72) if len(spans) < 200 else 1
+
+
+def _voids(spans: Sequence[_Span], y_axis: Axis, label: str = "Nothing counted") -> list[Mark]:
+    """Shade the spans with no figure, which would otherwise read as a plant that stood still."""
+    boxes = [(*span.edges(1), y_axis.low, y_axis.high) for span in spans]
+    return [Boxes(boxes, theme.VOID, label)] if boxes else []
 
 
 def _interval(ratio: Estimate) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from pvassay_report_pdf.design.blocks import (
     Subheading,
 )
 from pvassay_report_pdf.energy import charts
-from pvassay_report_pdf.wording import NONE, decimals_for, number
+from pvassay_report_pdf.wording import NONE, decimals_for, listed, number
 from pvassay_shared.schemas.channel import Side
 from pvassay_shared.schemas.evaluation import Estimate, Evaluation, Figures, SideFigures
 from pvassay_shared.schemas.plant import MountType, Plant
@@ -66,7 +66,7 @@ def totals(plant: Plant, result: Evaluation) -> Item:
     blocks: list[Block] = [Grid(columns, rows), Note("Annex B gives the figures of every day.")]
     if len(result.months) > 1:
         months = [(month.month, month) for month in result.months]
-        for tables in (_Tables(side, result.months) for side in plant.sides or [None]):
+        for tables in _by_side(plant, result.months):
             blocks += tables.table("By month", "Month", months, period)
         blocks.append(Note(_KEY))
     return Item("p", "Daily and total figures", blocks)
@@ -74,15 +74,24 @@ def totals(plant: Plant, result: Evaluation) -> Item:
 
 def daily_tables(plant: Plant, result: Evaluation) -> list[Block]:
     """Make a table for each month, since one long table's layout takes quadratic time."""
+    sides = _by_side(plant, result.days)
+    months = {
+        month.month: month
+        for month in result.months
+        if any(tables.has_figures(month) for tables in sides)
+    }
     blocks: list[Block] = [Note(_KEY)]
-    sides = [_Tables(side, result.days) for side in plant.sides or [None]]
-    by_month = groupby(result.days, key=lambda day: day.date.isoformat()[:7])
-    months = {month.month: month for month in result.months}
-    for month, days in by_month:
+    if blank := [month.month for month in result.months if month.month not in months]:
+        blocks.append(f"No time was counted in {listed(blank)}.")
+    for month, days in groupby(result.days, key=lambda day: day.date.isoformat()[:7]):
         rows = [(day.date.isoformat(), day) for day in days]
-        for tables in sides:
+        for tables in sides if month in months else []:
             blocks += tables.table(month, "Date", rows, months[month])
     return blocks
+
+
+def _by_side(plant: Plant, every: Sequence[Figures]) -> "list[_Tables]":
+    return [_Tables(side, every) for side in plant.sides] or [_Tables(None, every)]
 
 
 def side_of(figures: Figures, side: Side) -> SideFigures:
@@ -129,11 +138,14 @@ class _Tables:
             columns += [[f"{name}\n{unit}", *values], ["±%", *errors]]
         columns.append(["Cover\n%", *(number(each.coverage_pct, 1) for each in sides)])
         grid = FigureGrid(columns, [False, *[False, True] * len(self._decimals), False])
-        is_empty = not any(getattr(sides[-1], field) for field in self._decimals)
+        is_empty = not self.has_figures(total)
         return [
             Subheading(f"{title}, {self._side.upper()}" if self._side else title),
             "No time was counted." if is_empty else grid,
         ]
+
+    def has_figures(self, figures: Figures) -> bool:
+        return any(getattr(self._of(figures), field) for field in self._decimals)
 
     def _of(self, figures: Figures) -> SideFigures:
         return side_of(figures, self._side) if self._side else _resource_only(figures)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pvassay_report_pdf.common_items import verdict
+from pvassay_report_pdf.common_items import verdict, without_blank_columns
 from pvassay_report_pdf.design.blocks import Block, Column, Grid, Item, Subheading, given
 from pvassay_report_pdf.wording import NONE, number, plain, words
 from pvassay_shared.schemas.channel import Channel, Labelling, Quantity
@@ -73,7 +73,7 @@ def channel_table(channels: Sequence[Channel]) -> Grid:
         ]
         for channel in channels
     ]
-    return Grid(columns, rows)
+    return without_blank_columns(columns, rows)
 
 
 def quantity_name(quantity: Quantity) -> str:

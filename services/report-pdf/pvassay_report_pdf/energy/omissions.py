@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from pvassay_report_pdf.design.blocks import (
     Block,
     Column,
@@ -13,10 +15,12 @@ from pvassay_report_pdf.design.blocks import (
 )
 from pvassay_report_pdf.energy import charts, time_map
 from pvassay_report_pdf.wording import decimals_for, moment, number, words
-from pvassay_shared.schemas.evaluation import Evaluation, Exclusion, Sensor
+from pvassay_shared.civil import Days, to_ms
+from pvassay_shared.schemas.evaluation import Evaluation, Sensor
 from pvassay_shared.schemas.ledger import Excluded, Reason
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.schemas.report import Details
+from pvassay_shared.solar.sky import Sky
 
 _PERIODS_LISTED = 20
 
@@ -26,9 +30,14 @@ def omitted_periods(plant: Plant, result: Evaluation, details: Details) -> Item:
     return Item("cc", "Omitted periods and rejected readings", blocks)
 
 
+def effect_pct(result: Evaluation) -> float:
+    """Give the standard error that the omitted time brings, apart from the combined one."""
+    return sum(line.rse_pct for line in result.uncertainty_budget if not line.combined)
+
+
 def _omitted(plant: Plant, result: Evaluation) -> Iterator[Block]:
     period = result.period
-    effect = sum(line.rse_pct for line in result.uncertainty_budget if not line.combined)
+    effect = effect_pct(result)
     text = (
         f"Of {number(period.hours, 1, 'h')}, {number(period.counted_hours, 1, 'h')} are counted, "
         f"with {number(period.coverage_pct, 1, '%')} of the daylight."
@@ -46,7 +55,7 @@ def _omitted(plant: Plant, result: Evaluation) -> Iterator[Block]:
         yield _by_reason(period.dc.excluded)
     if result.exclusions:
         yield from time_map.maps(plant, result)
-        yield from _longest(result.exclusions)
+        yield from _longest(plant, result)
 
 
 def _by_reason(excluded: Mapping[Reason, Excluded]) -> Grid:
@@ -71,11 +80,17 @@ def _by_reason(excluded: Mapping[Reason, Excluded]) -> Grid:
     return Grid(columns, rows)
 
 
-def _longest(exclusions: list[Exclusion]) -> Iterator[Block]:
-    longest = sorted(exclusions, key=lambda each: each.start - each.end)[:_PERIODS_LISTED]
+def _longest(plant: Plant, result: Evaluation) -> Iterator[Block]:
+    """List the periods that cost the most daylight, or a logger's idle nights would fill it."""
+    exclusions = result.exclusions
+    sky = Sky.over(plant, Days(result.days[0].date, result.days[-1].date, plant.zone))
+    edges = np.array([to_ms(edge) for each in exclusions for edge in (each.start, each.end)])
+    daylight = sky.daylight.hours_between(edges)[::2].round(6)
+    longest = np.sort(np.argsort(-daylight, kind="stable")[:_PERIODS_LISTED])
     columns = [
         *(Column(name, is_text=True) for name in ("Start", "End", "Reason")),
-        Column("Time\nh"),
+        Column("Time\nh", 0.6),
+        Column("Of it in daylight\nh", 0.8),
     ]
     rows = [
         [
@@ -83,15 +98,16 @@ def _longest(exclusions: list[Exclusion]) -> Iterator[Block]:
             moment(each.end),
             words(each.reason),
             number((each.end - each.start).total_seconds() / 3600, 2),
+            number(hours, 2),
         ]
-        for each in sorted(longest, key=lambda each: each.start)
+        for each, hours in ((exclusions[index], daylight[index]) for index in longest)
     ]
     yield Subheading("Omitted periods")
     yield Grid(columns, rows)
-    if len(exclusions) > len(longest):
+    if len(exclusions) > len(rows):
         yield Note(
-            f"The {len(longest)} longest of {len(exclusions):,} periods. All are in the attached "
-            "result.json."
+            f"The {len(rows)} of {len(exclusions):,} periods that hold the most daylight. All are "
+            "in the attached result.json."
         )
 
 
@@ -108,6 +124,7 @@ def _sensors(result: Evaluation, details: Details) -> Iterator[Block]:
     agreement = list(charts.agreement(result))
     if not agreement:
         yield Note("No sensor had another of its kind to be checked against.")
+    yield from agreement
     if (share := result.suspicious_pct) is not None:
         yield Facts(
             [
@@ -115,7 +132,6 @@ def _sensors(result: Evaluation, details: Details) -> Iterator[Block]:
                 ("Description", details.energy.suspicious_readings),
             ]
         )
-    yield from agreement
 
 
 def _sensor_row(sensor: Sensor) -> list[str]:

@@ -13,7 +13,15 @@ from pvassay_report_pdf.energy import (
 )
 from pvassay_report_pdf.energy.figures import resource_name
 from pvassay_report_pdf.evidence.manifest import Evidence
-from pvassay_report_pdf.wording import NONE, counted, date_range, decimals_for, number, power
+from pvassay_report_pdf.wording import (
+    NONE,
+    counted,
+    date_range,
+    decimals_for,
+    in_print,
+    number,
+    power,
+)
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.evaluation import Estimate, Evaluation, SideFigures
 from pvassay_shared.schemas.plant import Plant, Technology
@@ -29,6 +37,7 @@ _WRONG_SETUP = (
     "channel-lag",
     "implausible-ratio",
 )
+_NOTABLE_OMISSION_PCT = 0.1
 
 
 def energy_report(plant: Plant, result: Evaluation, evidence: Evidence) -> Report:
@@ -78,14 +87,16 @@ def _conformity(result: Evaluation) -> list[Block]:
 
 def _cover(plant: Plant, result: Evaluation, details: Details) -> Cover:
     days = result.days
-    grave = [Flagged(each.message) for each in result.warnings if each.code in _WRONG_SETUP]
+    grave = [
+        Flagged(in_print(each.message)) for each in result.warnings if each.code in _WRONG_SETUP
+    ]
     others = [each for each in result.warnings if each.code not in _WRONG_SETUP]
     return Cover(
         subject=plant.name,
         period=date_range(days[0].date, days[-1].date) if days else "No readings",
         headlines=_headlines(plant, result),
         summary=f"{_summary(plant, result)} {_standing(result)}".rstrip(),
-        chart=charts.overview(plant, result),
+        charts=charts.overview(plant, result),
         cautions=[*grave, *common.cautions(result.conformity, others, result.deviations, details)],
         cautions_item="item (o) and annex A",
     )
@@ -125,6 +136,8 @@ def _summary(plant: Plant, result: Evaluation) -> str:
     if period.irradiation_kwh_m2 is None:
         return "No time could be counted, so there is no result. Item (cc) gives the reasons."
     span = counted(len(result.days), "day")
+    if (with_data := sum(day.counted_hours > 0 for day in result.days)) < len(result.days):
+        span = f"{with_data:,} of the {span}"
     received = f"{_amount(period.irradiation_kwh_m2)} kWh/m² of {resource_name(plant)} irradiation"
     if lead.net_kwh is None or plant.rated_power_w is None:
         return f"In the counted time of {span}, the site received {received}."
@@ -143,6 +156,10 @@ def _summary(plant: Plant, result: Evaluation) -> str:
 def _standing(result: Evaluation) -> str:
     verdicts = [each.verdict for each in result.conformity]
     sentences = []
+    if (effect := omissions.effect_pct(result)) >= _NOTABLE_OMISSION_PCT:
+        sentences.append(
+            f"The omitted time brings a further standard error of {number(effect, 2, '%')}."
+        )
     if any(line.assumed for line in result.uncertainty_budget):
         sentences.append("Part of the uncertainty is assumed, not declared.")
     if verdicts:

@@ -4,7 +4,7 @@ from pvassay_report_pdf.common_items import pictures, required
 from pvassay_report_pdf.design.blocks import Block, Facts, Item, given
 from pvassay_report_pdf.energy.instruments import channel_table
 from pvassay_report_pdf.evidence.manifest import Evidence
-from pvassay_report_pdf.wording import moment, number, plain
+from pvassay_report_pdf.wording import moment, number, plain, power
 from pvassay_shared.schemas.channel import Quantity
 from pvassay_shared.schemas.evaluation import Evaluation
 from pvassay_shared.schemas.plant import Mount, MountType, Plant, Technology
@@ -16,14 +16,14 @@ _TEMPERATURES = [quantity for quantity in Quantity if quantity.endswith("tempera
 def place(plant: Plant) -> list[tuple[str, str]]:
     north = f"{number(abs(plant.latitude), 4)}° {'S' if plant.latitude < 0 else 'N'}"
     east = f"{number(abs(plant.longitude), 4)}° {'W' if plant.longitude < 0 else 'E'}"
-    altitude = plain(plant.altitude_m, "m") if plant.altitude_m else "0 m, or not in the plant file"
+    altitude = plain(plant.altitude_m, "m") if plant.altitude_m else "0 m, the plant file’s default"
     return [("Test site", f"{north}, {east}"), ("Altitude", altitude)]
 
 
 def items(plant: Plant, result: Evaluation, evidence: Evidence) -> list[Item]:
     details = evidence.details
     plan, photographs = pictures(evidence)
-    thermometers = [
+    thermometers: list[Block] = [
         given(details.energy.temperature_sensors),
         channel_table(plant.channels_of(*_TEMPERATURES)),
     ]
@@ -45,7 +45,7 @@ def items(plant: Plant, result: Evaluation, evidence: Evidence) -> list[Item]:
 
 def _device(plant: Plant, details: Details) -> Facts:
     is_cpv = plant.technology is Technology.CPV
-    rating = f"{plain(plant.rated_power_w, 'W')} at {'CSTC' if is_cpv else 'STC'}"
+    rating = f"{power(plant.rated_power_w or 0)} at {'CSTC' if is_cpv else 'STC'}"
     coefficient = plant.temperature_coefficient_pct_k
     return Facts(
         [

@@ -8,9 +8,9 @@ from datetime import date
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO, Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from pvassay_shared.schemas.base import Model, Notice
 from pvassay_shared.schemas.ect import EctEvaluation
@@ -20,7 +20,7 @@ from pvassay_shared.schemas.report import Details, ReportKind, Sha256
 
 MANIFEST = "manifest.json"
 
-
+Version = Annotated[str, StringConstraints(pattern=r"^[0-9A-Za-z.+!-]{1,60}$")]
 Result = Evaluation | EctEvaluation | PviesEvaluation
 
 RESULTS: dict[ReportKind, type[Result]] = {
@@ -98,7 +98,9 @@ class Scope(Model):
 
 class Manifest(Model):
     schema_version: Literal[1] = 1
-    software: dict[str, str]
+    """It fixes the evidence's form and the pages that follow from it, since `verify` draws them
+    again. A release that changes either takes a new number, and keeps the old ones working."""
+    software: dict[str, Version]
     scope: Scope
     files: list[Entry]
     archive: Archive | None = None

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, cast
 
 from pypdf import PdfWriter
 from pypdf.generic import NumberObject, TextStringObject
@@ -67,7 +68,7 @@ def attach(pages: bytes, evidence: Evidence) -> bytes:
         attachment = writer.add_attachment(name, content)
         attachment.alternative_name = TextStringObject(name)
         attachment.size = NumberObject(len(content))
-        stream = attachment.pdf_object["/EF"]["/F"]
+        stream = cast(Any, attachment.pdf_object)["/EF"]["/F"]
         writer._replace_object(stream.indirect_reference, stream.flate_encode())
     writer.generate_file_identifiers()
     pdf = io.BytesIO()

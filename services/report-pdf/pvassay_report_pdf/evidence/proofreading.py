@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from difflib import SequenceMatcher
+from typing import cast
 
 from pypdf import PageObject, PdfReader
 from pypdf.generic import ArrayObject, DictionaryObject, IndirectObject, PdfObject, StreamObject
@@ -26,9 +27,9 @@ def page_differences(report: PdfReader, expected: PdfReader) -> Iterator[str]:
         if not all(map(_is_unseen_signature, page.annotations or [])):
             yield f"Page {number} carries an annotation, which can cover or add text."
     root = report.root_object
-    keys = {*root, *root.get("/Names", ()).get_object()} if "/Names" in root else {*root}
-    if "/AcroForm" in root:
-        keys |= {*root["/AcroForm"]}
+    keys = {*root}
+    for branch in (root[key] for key in ("/Names", "/AcroForm") if key in root):
+        keys |= {*branch} if isinstance(branch, DictionaryObject) else set()
     for key in sorted(keys & _ACTIVE):
         yield f"It has been given active content ({key}), which can change what a viewer shows."
 
@@ -54,7 +55,7 @@ def _is_unseen_signature(reference: PdfObject) -> bool:
     annotation = reference.get_object()
     if not isinstance(annotation, DictionaryObject) or annotation.get("/FT") != "/Sig":
         return False
-    left, bottom, right, top = annotation["/Rect"]
+    left, bottom, right, top = cast(ArrayObject, annotation["/Rect"])
     return annotation.get("/Subtype") == "/Widget" and left == right and bottom == top
 
 

@@ -19,6 +19,7 @@ from pvassay_report_pdf.wording import share
 from pvassay_shared.schemas.pvies import ModelResult, Phase, PviesEvaluation, Selection, Sky
 
 _MODELS_ON_THE_FIRST_PAGE = 8
+_LABEL_WIDTH = 0.07
 _SKIES = {
     Sky.GOOD: ("Good", theme.SUN),
     Sky.MIDDLING: ("Neither", theme.PALE),
@@ -42,11 +43,11 @@ def ratios(result: PviesEvaluation) -> Chart | None:
         marks += [
             Boxes([(0, x, y - 0.14, y + 0.14) for x, y in bars], colour, label),
             Guide(limits, "Threshold" if lift < 0 else ""),
-            Labels([((max(x, threshold), y), share(x)) for x, y in bars]),
+            Labels([((_clear_of(threshold, x), y), share(x)) for x, y in bars]),
         ]
     names = category_axis([f"{model.id}, {model.verdict}" for model in models])
     return Chart(
-        replace(_share_axis(), high=1.08), names, marks, height=min(235, 50 + 45 * len(models))
+        replace(_share_axis(), high=1.08), names, marks, height=min(300, 50 + 55 * len(models))
     )
 
 
@@ -66,9 +67,9 @@ def daily(result: PviesEvaluation, model: ModelResult) -> Chart:
     marks.append(Guide(lines, "Threshold"))
     return Chart(
         date_axis(days[0].date, days[-1].date),
-        _share_axis(),
+        replace(_share_axis(), title="Daily service ratio"),
         marks,
-        f"Model {model.id}: each sample’s daily ratio.",
+        height=135,
     )
 
 
@@ -82,7 +83,10 @@ def calendar(result: PviesEvaluation) -> Chart:
     limits = (campaign.good_day_wh_m2, campaign.bad_day_wh_m2)
     marks.append(Guide([[(x_axis.low, y), (x_axis.high, y)] for y in limits], "Limits"))
     values = [0, *limits, *(day.irradiation_wh_m2 or 0 for day in days)]
-    caption = "The irradiation that reached the modules each day, after any covering."
+    caption = (
+        "The irradiation that reached the modules each day, after any covering. Good days qualify "
+        "in test 2, and bad days in test 3."
+    )
     return Chart(x_axis, value_axis("Irradiation, Wh/m²", values), marks, caption)
 
 
@@ -103,7 +107,14 @@ def price(result: PviesEvaluation) -> Chart | None:
     prices = [point[0] for _, point in priced]
     title = ", ".join(filter(None, ["Price", result.campaign.currency]))
     x_axis = value_axis(title, [0.9 * min(prices), 1.15 * max(prices)], ticks=7)
-    return Chart(x_axis, replace(_share_axis(), title="S_global"), marks, height=170)
+    return Chart(
+        x_axis, replace(_share_axis(), title="Service over a year, S_global"), marks, height=170
+    )
+
+
+def _clear_of(threshold: float, ratio: float) -> float:
+    """Place a bar's label at its end, unless the threshold's line would cross it there."""
+    return threshold if 0 < threshold - ratio < _LABEL_WIDTH else ratio
 
 
 def _standing(model: ModelResult) -> str:

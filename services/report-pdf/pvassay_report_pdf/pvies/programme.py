@@ -64,12 +64,15 @@ def preselection(result: PviesEvaluation) -> Iterator[Block]:
     for model in result.models:
         checks = model.preselection_checks
         yield Subheading(f"Model {model.id}: {words(model.preselection).lower()}")
-        if all(check.verdict is Verdict.NOT_ASSESSED for check in checks):
+        assessed = [check for check in checks if check.verdict is not Verdict.NOT_ASSESSED]
+        if not assessed:
             yield "Nothing was declared."
-        else:
-            yield Grid(
-                columns, [[each.requirement, verdict(each.verdict), each.detail] for each in checks]
-            )
+            continue
+        yield Grid(
+            columns, [[each.requirement, verdict(each.verdict), each.detail] for each in assessed]
+        )
+        if others := [check.requirement for check in checks if check not in assessed]:
+            yield Note(f"Not assessed: {'; '.join(others)}.")
 
 
 def calendar(result: PviesEvaluation) -> Iterator[Block]:
@@ -88,7 +91,6 @@ def calendar(result: PviesEvaluation) -> Iterator[Block]:
         for each in result.phases
     ]
     yield Grid(columns, rows)
-    yield Note("Good days qualify in test 2, and bad days in test 3.")
     if result.calendar:
         yield charts.calendar(result)
 

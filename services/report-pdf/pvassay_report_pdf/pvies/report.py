@@ -74,7 +74,7 @@ def _cover(result: PviesEvaluation, details: Details) -> Cover:
     accepted = sum(model.verdict is Selection.ACCEPTED for model in models)
     incomplete = sum(model.verdict is Selection.INCOMPLETE for model in models)
     others = f"of {len(models)}" + (f"; {incomplete} incomplete" if incomplete else "")
-    best = first[0] if first else None
+    best, chart = first[0] if first else None, charts.ratios(result)
     return Cover(
         subject=result.campaign.name,
         period=date_range(days[0].date, days[-1].date) if days else "No test days",
@@ -92,7 +92,7 @@ def _cover(result: PviesEvaluation, details: Details) -> Cover:
         ],
         summary=f"{result.conclusion} The method gives its ratios no uncertainty; item (k) shows "
         "how far a model’s samples differ.",
-        chart=charts.ratios(result),
+        charts=[chart] if chart else [],
         cautions=[
             *common.cautions([], result.warnings, result.departures, details),
             *result.deviations,
