@@ -2,7 +2,7 @@
 
 import io
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from pypdf import PdfReader
 
-from pvassay.verification.comparing import result_differences
+from pvassay.verification.comparing import Kind, result_differences
 from pvassay.verification.recomputing import recompute
 from pvassay_ingest.source import Source
 from pvassay_report_pdf.evidence.manifest import Evidence
@@ -38,6 +38,8 @@ class Check:
 class Verification:
     checks: list[Check]
     remarks: list[str]
+    rewordings: list[str] = field(default_factory=list)
+    """Where this release would comment otherwise than the one that made the report."""
 
     @property
     def passed(self) -> bool:
@@ -56,17 +58,16 @@ def verify(report: Path) -> Verification:
             return Verification([Check("Evidence", "", [str(error)]), signature], [])
         evidence = unpacked.evidence
         files = counted(len(evidence.manifest.files), "file")
+        rewordings: list[str] = []
         checks = [
-            _check("Evidence", f"{files} match the manifest.", lambda: unpacked.differences),
-            _check("Result", "Recomputed from the raw data, it agrees.", lambda: _result(unpacked)),
+            _check("Evidence", f"{files} match the manifest.", unpacked.differences),
             _check(
-                "Pages",
-                "They print just what the evidence gives.",
-                lambda: _pages(reader, evidence),
+                "Result", "Recomputed from the raw data, it agrees.", _result(unpacked, rewordings)
             ),
+            _check("Pages", "They print just what the evidence gives.", _pages(reader, evidence)),
         ]
     failed = any(check.differences for check in checks[1:])
-    return Verification([*checks, signature], list(_remarks(evidence, failed)))
+    return Verification([*checks, signature], list(_remarks(evidence, failed)), rewordings)
 
 
 def _open(report: Path) -> tuple[bytes, PdfReader]:
@@ -86,9 +87,9 @@ def _open(report: Path) -> tuple[bytes, PdfReader]:
     return pdf, reader
 
 
-def _check(name: str, finding: str, find: Callable[[], Iterable[str]]) -> Check:
+def _check(name: str, finding: str, found: Iterable[str]) -> Check:
     try:
-        differences = list(islice(find(), _DIFFERENCES_NAMED + 1))
+        differences = list(islice(found, _DIFFERENCES_NAMED + 1))
     except Exception as error:  # altered evidence can fail anywhere, and that is a finding too
         differences = [f"The check cannot be completed: {str(error)[:300] or type(error).__name__}"]
     if len(differences) > _DIFFERENCES_NAMED:
@@ -96,12 +97,23 @@ def _check(name: str, finding: str, find: Callable[[], Iterable[str]]) -> Check:
     return Check(name, finding, differences)
 
 
-def _result(unpacked: Unpacked) -> Iterator[str]:
-    return result_differences(unpacked.evidence.result, recompute(unpacked))
+def _result(unpacked: Unpacked, rewordings: list[str]) -> Iterator[str]:
+    """Hold any release's report to every figure and verdict, and this one's to its words too."""
+    evidence = unpacked.evidence
+    is_ours = evidence.manifest.software.get("pvassay") == software()["pvassay"]
+    added_fields = set()
+    for difference in result_differences(evidence, recompute(unpacked)):
+        if is_ours or difference.kind is Kind.FIGURE:
+            yield str(difference)
+        elif difference.kind is Kind.WORDING:
+            rewordings.append(str(difference))
+        elif difference.field not in added_fields:  # it would otherwise be named for every day
+            added_fields.add(difference.field)
+            rewordings.append(str(difference))
 
 
 def _pages(reader: PdfReader, evidence: Evidence) -> Iterator[str]:
-    return page_differences(reader, PdfReader(io.BytesIO(draw(evidence).pdf)))
+    yield from page_differences(reader, PdfReader(io.BytesIO(draw(evidence).pdf)))
 
 
 def _signature(pdf: bytes, reader: PdfReader) -> Check:
@@ -125,6 +137,9 @@ def _remarks(evidence: Evidence, failed: bool) -> Iterator[str]:
     manifest = evidence.manifest
     if manifest.scope.server_notices is not None:
         yield "A server issued it. Its warnings from reading the logs are taken as recorded."
+    made_with, checked_with = manifest.software.get("pvassay"), software()["pvassay"]
+    if made_with != checked_with:
+        yield f"It was made with pvassay {made_with}, and checked with {checked_with}."
     if failed and manifest.software != software():
         theirs = " ".join(f"{name}=={manifest.software.get(name)}" for name in software())
-        yield f"It was made with other versions, which may be the cause. Verify it with {theirs}."
+        yield f"Other versions may be the cause. To be sure, verify it after: pip install {theirs}"
