@@ -1,6 +1,6 @@
 """docker-compose.yml's services as local processes, with its commands and environment alone.
 
-Only what a container would have to itself is replaced: host names, and the port.
+Only what a container would have to itself is replaced: host names, the port, and folders.
 """
 
 import os
@@ -63,11 +63,11 @@ class Member:
     """One service, in a process group that stands for its container."""
 
     def __init__(self, service, folder, addresses):
-        self.service, self.folder, self.port = service, folder, free_port()
-        self.log = folder / "log"
-        self.process = None
-        folder.mkdir()
-        self.environment = {"PATH": PATH, "TMPDIR": str(folder), "HOME": "/nonexistent"} | {
+        self.service, self.port, self.process = service, free_port(), None
+        self.log, self.home, scratch = folder / "log", folder / "home", folder / "tmp"
+        self.home.mkdir(parents=True)  # its working folder too. In a container, both are read-only
+        scratch.mkdir()
+        self.environment = {"PATH": PATH, "TMPDIR": str(scratch), "HOME": str(self.home)} | {
             name: _replaced(text, addresses) for name, text in service["environment"].items()
         }
 
@@ -76,7 +76,7 @@ class Member:
             self.process = subprocess.Popen(
                 self._local(self.service["command"]),
                 env=self.environment,
-                cwd=self.folder,
+                cwd=self.home,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -111,20 +111,25 @@ class Member:
 
 
 class Composition:
-    """`docker compose up`, on an empty database and these servers."""
+    """`docker compose up`, on an empty database and these servers.
 
-    def __init__(self, folder, postgres, redis, s3, **settings):
+    With no `s3`, objects go to a folder that stands for the volume. `only` names the services.
+    """
+
+    def __init__(self, folder, postgres, redis, s3=None, only=None, **settings):
         self.postgres, self.redis = postgres, redis
         self.database_url = new_database(postgres)
-        self.dotenv = SECRETS | s3.environment | {"PVASSAY_STORAGE_URL": s3.new_bucket()} | settings
+        bucket = s3.environment | {"PVASSAY_STORAGE_URL": s3.new_bucket()} if s3 else {}
+        self.dotenv = SECRETS | bucket | settings
         addresses = {
+            "file:///objects": (folder / "objects").as_uri(),
             "@postgres:5432/": f"@{HOST}:{postgres.port}/",
             "@redis:6379/": f"@{HOST}:{redis.port}/",
         }
         self.members = {
             name: Member(service, folder / name, addresses)
             for name, service in read_services(self.dotenv).items()
-            if "build" in service
+            if "build" in service and (only is None or name in ("migrate", *only))
         }
         self.migration = self.members.pop("migrate")
 
@@ -146,7 +151,7 @@ class Composition:
             for member in self.members.values():
                 member.start()
             for member in self.members.values():
-                eventually(member.is_ready)
+                eventually(member.is_ready, patience_s=180)
         except BaseException:
             self.__exit__()
             raise

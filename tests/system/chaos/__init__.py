@@ -1,0 +1,1 @@
+"""Uploads flow while the parts of docker-compose.yml are killed, and nothing may be lost."""
