@@ -1,8 +1,11 @@
 # A target for each service: `docker build --target ingest --tag pvassay-ingest:0.1.0 .`
 # They differ only in their command, so a host stores and pulls their layers once.
 
-FROM python:3.11-slim AS build
-ENV UV_COMPILE_BYTECODE=1 UV_NO_CACHE=1 VIRTUAL_ENV=/opt/pvassay
+# Both stages need the same one: the environment links to its Python.
+ARG BASE_IMAGE=python:3.11-slim
+
+FROM ${BASE_IMAGE} AS build
+ENV UV_COMPILE_BYTECODE=1 UV_NO_CACHE=1 UV_PYTHON_DOWNLOADS=never VIRTUAL_ENV=/opt/pvassay
 WORKDIR /source
 RUN pip install --no-cache-dir uv==0.13.15 && uv venv "$VIRTUAL_ENV"
 # The dependencies come first, so that a change to the source does not fetch them again.
@@ -13,7 +16,7 @@ COPY shared shared
 COPY services services
 RUN uv pip install --no-deps .
 
-FROM python:3.11-slim AS runtime
+FROM ${BASE_IMAGE} AS runtime
 # A new volume takes the owner of the folder that it is mounted on.
 RUN useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin pvassay \
     && install --directory --owner pvassay --group pvassay /objects

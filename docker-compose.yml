@@ -47,6 +47,7 @@ x-service: &service
     migrate: { condition: service_completed_successfully }
     redis: { condition: service_healthy }
   restart: unless-stopped
+  mem_limit: 2g
   healthcheck:
     test:
       - CMD
@@ -63,7 +64,6 @@ x-service: &service
 
 x-worker: &worker
   <<: *service
-  mem_limit: 2g
   stop_grace_period: 5m # to finish the stage in hand
 
 services:
@@ -112,6 +112,11 @@ services:
     <<: *worker
     build: { context: ., target: report-pdf }
     command: [pvassay, worker, report-pdf, --health-host=0.0.0.0, --health-port=8000]
+    environment:
+      <<: *settings
+      PVASSAY_REPORT_FONTS:
+      PVASSAY_SIGNING_KEY:
+      PVASSAY_SIGNING_PASSWORD:
 
   migrate:
     <<: *confined
@@ -123,6 +128,9 @@ services:
 
   postgres:
     image: postgres:16
+    user: postgres
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
     environment:
       POSTGRES_USER: pvassay
       POSTGRES_DB: pvassay
@@ -130,6 +138,7 @@ services:
     volumes: ["database:/var/lib/postgresql/data"]
     shm_size: 256m
     restart: unless-stopped
+    stop_grace_period: 1m # for its last checkpoint
     logging: *logging
     healthcheck:
       # By TCP: while it first sets itself up, it answers on its socket alone.
@@ -142,7 +151,8 @@ services:
     image: redis:7
     user: redis
     # It keeps nothing on disk. The database brings back whatever it loses.
-    command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?set it in .env}"]
+    # The shell keeps the password out of init's arguments, which the host's users can read.
+    command: [sh, -c, 'exec redis-server --save "" --requirepass "$$REDISCLI_AUTH"']
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?set it in .env}
     restart: unless-stopped

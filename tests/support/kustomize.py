@@ -53,14 +53,14 @@ def _generate(objects, name, literals, behavior="create"):
         )
 
 
-def _patched(objects, folder, path=None, patch=None, target=None):
-    changes = yaml.safe_load(patch or (folder / path).read_text())
+def _patched(objects, folder, path, target=None):
+    changes = yaml.safe_load((folder / path).read_text())
     chosen = [
         item
         for item in objects
         if (_is_target(item, **target) if target else _identity(item) == _identity(changes))
     ]
-    assert chosen, f"{path or patch} patches nothing"
+    assert chosen, f"{path} patches nothing"
     if changes.get("$patch") == "delete":
         return [item for item in objects if item not in chosen]
     assert changes.keys() == {"apiVersion", "kind", "metadata", "spec"}

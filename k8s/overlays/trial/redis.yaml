@@ -59,5 +59,7 @@ spec:
     - from:
         - podSelector:
             matchLabels: { app.kubernetes.io/part-of: pvassay }
+        - namespaceSelector: # KEDA, if it is used, reads the queues' lengths
+            matchLabels: { kubernetes.io/metadata.name: keda }
       ports:
         - { port: 6379 }
