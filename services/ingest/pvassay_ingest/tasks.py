@@ -12,7 +12,6 @@ from pvassay_ingest.source import Source
 from pvassay_ingest.spool import read_logs
 from pvassay_ingest.tables import read_tables
 from pvassay_shared.bus.stage import stage
-from pvassay_shared.civil import Days
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.job import TABLE_ROLE, Job, Service, StoredFile
@@ -40,8 +39,7 @@ def read_log(job: Job, store: Store) -> None:
             if not logs.record_reading(tx, log, revision.reading, new, warnings):
                 continue
             jobs.set_days(tx, job, days)
-        if days:
-            series.merge_small(store, log.plant_id, Days(*days[-1], revision.plant.zone))
+        series.merge_around(store, revision, new)
         return
 
 
@@ -95,9 +93,7 @@ def _reread(store: Store, revision: revisions.Revision, log: Log) -> bool:
         new, warnings = [], [Notice(code="log-unreadable", message=message)]
     with store.transaction() as tx:
         recorded = logs.record_reading(tx, log, revision.reading, new, warnings, error)
-    for segment in new[-1:]:
-        days = Days.touched_by(*segment.span_ms, revision.plant.zone)
-        series.merge_small(store, log.plant_id, days)
+    series.merge_around(store, revision, new)
     return recorded
 
 

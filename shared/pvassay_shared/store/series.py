@@ -1,13 +1,14 @@
 """Writing, reading and merging the segments that hold a plant's readings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from pvassay_shared.civil import Days, to_datetime
 from pvassay_shared.readings import Readings
 from pvassay_shared.store import parquet, revisions, segments, superseded
 from pvassay_shared.store.access import Store
 from pvassay_shared.store.objects import new_key
+from pvassay_shared.store.revisions import Revision
 from pvassay_shared.store.segments import Segment
 
 MERGED_AT = 6
@@ -38,8 +39,11 @@ def read_layers(
     return sorted(layers, key=lambda layer: layer[0])
 
 
-def merge_small(store: Store, plant_id: str, days: Days) -> None:
-    """Merge these days' small segments, so that a day is never spread over many objects."""
+def merge_around(store: Store, revision: Revision, new: Sequence[Segment]) -> None:
+    """Merge the small segments near a log's last, so that no day is spread over many objects."""
+    if not new:
+        return
+    plant_id, days = revision.plant_id, Days.touched_by(*new[-1].span_ms, revision.plant.zone)
     with store.connect() as db:
         near = segments.within(db, plant_id, days.start_ms, days.end_ms)
     by_days = defaultdict(list)
