@@ -5,13 +5,14 @@ from functools import cache
 from math import isclose
 
 import pytest
+from sqlalchemy import select
 
 from pvassay import evaluate
 from pvassay.simulator import DUAL_AXIS, Logger, simulate
 from pvassay_ingest.source import Source
 from pvassay_performance_ratio.rollup import roll_up
 from pvassay_shared.store import Store, jobs, logs, periods, plants
-from tests.support.stack import local_settings
+from tests.support.stack import drain, local_settings, step
 
 DAY = 1440  # rows
 
@@ -51,6 +52,34 @@ def withdraw(store, added):
 def job_now(store, job):
     with store.connect() as db:
         return jobs.find(db, job.id)
+
+
+def rows(sim, start, stop, gain=1.0):
+    part = sim.log.iloc[start:stop]
+    return sim.log_csv(part.assign(gross_ac=part.gross_ac * gain))
+
+
+def loaded(store, sim, *contents):
+    put_plant(store, sim.plant)
+    added = [upload(store, content) for content in contents]
+    drain(store)
+    return added
+
+
+def column(store, column):
+    with store.connect() as db:
+        return db.scalars(select(column).order_by(column)).all()
+
+
+def objects(store, kind):
+    folder = store.objects._folder
+    return sorted(str(path.relative_to(folder)) for path in folder.glob(f"{kind}/*/*"))
+
+
+def run_to(store, job, task):
+    """Run a job's stages up to, but not including, one."""
+    while (now := job_now(store, job).task) != task:
+        step(store, now, job.id)
 
 
 def stored_evaluation(store, plant_id="plant", first=None, last=None):

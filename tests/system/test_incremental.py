@@ -1,31 +1,32 @@
-"""The ledger, built up change by change. One `evaluate` of the same files says what is right."""
+"""The ledger, built up log by log. One `evaluate` of the same files says what is right."""
 
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date, datetime
+from datetime import date
+from itertools import pairwise
 from uuid import uuid4
 
-import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from sqlalchemy import event as sql_event
-from sqlalchemy import select
 
 from pvassay.simulator import Damage, Fault, Metering
-from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.job import SNAPSHOT, JobKind, JobState
-from pvassay_shared.schemas.logbook import Event
-from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.schemas.report import Details, EnergySnapshot, ReportKind, ReportOrder
-from pvassay_shared.store import jobs, logbook, periods, plants, series, superseded, tables
+from pvassay_shared.store import jobs, periods, series, superseded, tables
 from tests.support.ledgers import (
     DAY,
     ON_POSTGRES,
     assert_same,
+    column,
     direct_evaluation,
     job_now,
+    loaded,
+    objects,
     open_store,
     put_plant,
+    rows,
+    run_to,
     simulated,
     stored_evaluation,
     upload,
@@ -34,11 +35,6 @@ from tests.support.ledgers import (
 from tests.support.stack import drain, step, waiting
 
 FIRST = date(2024, 5, 29)  # six days from here cross a month's end
-OUTAGE = {
-    "start": datetime(2024, 5, 31, 10),
-    "end": datetime(2024, 6, 1, 12),
-    "kind": "grid-outage",
-}
 
 
 @pytest.fixture(params=["sqlite", ON_POSTGRES])
@@ -56,47 +52,6 @@ def sim():
     return simulated(FIRST, 6)
 
 
-def rows(sim, start, stop, gain=1.0):
-    part = sim.log.iloc[start:stop]
-    return sim.log_csv(part.assign(gross_ac=part.gross_ac * gain))
-
-
-def loaded(store, sim, *contents):
-    put_plant(store, sim.plant)
-    added = [upload(store, content) for content in contents]
-    drain(store)
-    return added
-
-
-def changed(plant, channel=None, **changes):
-    document = plant.model_dump() | changes
-    document["channels"] = [
-        known | channel if channel and known["id"] == "gross_ac" else known
-        for known in document["channels"]
-    ]
-    return Plant.model_validate(document)
-
-
-def misnamed(plant):
-    return changed(plant, channels=[{"column": "sensor", "quantity": "dni", "unit": "W/m2"}])
-
-
-def column(store, column):
-    with store.connect() as db:
-        return db.scalars(select(column).order_by(column)).all()
-
-
-def objects(store, kind):
-    folder = store.objects._folder
-    return sorted(str(path.relative_to(folder)) for path in folder.glob(f"{kind}/*/*"))
-
-
-def run_to(store, job, task):
-    """Run a job's stages up to, but not including, one."""
-    while (now := job_now(store, job).task) != task:
-        step(store, now, job.id)
-
-
 LOGGERS = [{}, {"interval_min": 5, "metering": Metering.COUNTER}]
 DAMAGE = (Damage(Fault.LOG_HOLES), Damage(Fault.SENSOR_STUCK))
 
@@ -107,7 +62,7 @@ def pieces(draw):
     sim = simulated(FIRST, 5, *DAMAGE, **draw(st.sampled_from(LOGGERS)))
     size = len(sim.log)
     cuts = sorted({0, size, *draw(st.lists(st.integers(1, size - 1), min_size=1, max_size=6))})
-    spans = [(a, b + draw(st.integers(0, 200))) for a, b in zip(cuts, cuts[1:], strict=False)]
+    spans = [(a, b + draw(st.integers(0, 200))) for a, b in pairwise(cuts)]
     frames = [sim.log.iloc[a:b] for a, b in spans]
     if draw(st.booleans()):  # one piece comes as two loggers' files
         both = frames.pop()
@@ -201,6 +156,13 @@ def test_pushes_are_merged_and_still_withdrawn_and_overruled_one_by_one(either_s
     assert_same(stored_evaluation(store), direct_evaluation(sim.plant, contents))
 
 
+@pytest.mark.parametrize("day", [1, 2, 3], ids=["30 May", "31 May", "1 June"])
+def test_pushes_are_merged_on_any_day_of_a_month(store, sim, day):
+    noon = day * DAY + 720
+    loaded(store, sim, *(rows(sim, noon + n, noon + n + 5) for n in range(0, 30, 5)))
+    assert len(column(store, tables.segments.c.key)) == 1
+
+
 def test_only_what_the_database_names_outlives_the_tidying(store, sim):
     contents = [sim.log_csv(), *(rows(sim, 2000 + n, 2001 + n) for n in range(7))]
     added = loaded(store, sim, *contents)
@@ -244,126 +206,6 @@ def test_adding_a_day_does_the_same_work_after_a_year_as_after_a_week(store):
         drain(store)
         work[plant_id] = (len(statements), job_now(store, job).days)
     assert work["year"] == work["week"]
-
-
-def test_a_logbook_entry_recomputes_the_days_around_it(store, sim):
-    loaded(store, sim, sim.log_csv())
-    with store.transaction() as tx:
-        entry = logbook.add(tx, "plant", Event(**OUTAGE))
-    assert entry.job.days == (
-        (date(2024, 5, 30), date(2024, 5, 31)),
-        (date(2024, 6, 1), date(2024, 6, 2)),
-    )
-    drain(store)
-    expected = direct_evaluation(sim.plant, [sim.log_csv()], pd.DataFrame([OUTAGE]))
-    assert expected.period.excluded["grid-outage"].hours == pytest.approx(26)
-    assert_same(stored_evaluation(store), expected)
-    with store.transaction() as tx:
-        logbook.remove(tx, "plant", entry.id)
-    drain(store)
-    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [sim.log_csv()]))
-
-
-def test_an_entry_of_centuries_recomputes_only_where_there_are_readings(store, sim):
-    loaded(store, sim, sim.log_csv())
-    ages = OUTAGE | {"start": datetime(1900, 1, 1), "end": datetime(2199, 1, 1)}
-    with store.transaction() as tx:
-        assert len(logbook.add(tx, "plant", Event(**ages)).job.days) == 2
-        assert logbook.add(tx, "plant", Event(**ages | {"kind": "note"})).job is None
-
-
-@pytest.mark.parametrize(
-    ("changes", "read_again"),
-    [
-        ({"screening": {"highest_power_ratio": 0.6}}, False),
-        ({"channel": {"scale": 0.9}}, True),
-        ({"channel": {"id": "inverter"}}, True),
-        ({"timezone": "Pacific/Kiritimati"}, True),
-    ],
-)
-def test_a_changed_plant_gives_the_figures_of_a_fresh_start(store, sim, changes, read_again):
-    contents = [rows(sim, 0, 4 * DAY), rows(sim, 4 * DAY, None)]
-    loaded(store, sim, contents[0])
-    with store.transaction() as tx:
-        logbook.add(tx, "plant", Event(**OUTAGE))
-    run_to(store, upload(store, contents[1]).job, "energy-integration.integrate_days")
-    before, plant = column(store, tables.segments.c.key), changed(sim.plant, **changes)
-    run_to(store, put_plant(store, plant).job, "performance-ratio.review_days")
-    drain(store)
-    assert (column(store, tables.segments.c.key) != before) == read_again
-    if "screening" in changes:  # the command refuses readings this far out of range
-        assert stored_evaluation(store).period.excluded["power-gap"].hours > 1
-    else:
-        expected = direct_evaluation(plant, contents, pd.DataFrame([OUTAGE]))
-        assert_same(stored_evaluation(store), expected)
-
-
-def test_readings_that_a_corrected_date_order_moves_leave_their_old_day(store, sim):
-    day = sim.log.iloc[4 * DAY + 300 : 4 * DAY + 1200]  # 2 June
-    content = day.assign(timestamp=day.timestamp.dt.strftime("%d/%m/%Y %H:%M")).to_csv(index=False)
-    put_plant(store, changed(sim.plant, log={"date_order": "mdy"}))
-    upload(store, content.encode())
-    drain(store)
-    assert column(store, tables.ledger.c.date) == [date(2024, 2, 6)]
-    put_plant(store, changed(sim.plant, log={"date_order": "dmy"}))
-    drain(store)
-    assert column(store, tables.ledger.c.date) == [date(2024, 6, 2)]
-
-
-def test_a_log_that_a_wrong_plant_file_cannot_read_comes_back_with_the_right_one(store, sim):
-    loaded(store, sim, sim.log_csv())
-    put_plant(store, misnamed(sim.plant))
-    drain(store)
-    emptied = stored_evaluation(store)
-    assert emptied.days == []
-    assert "log-unreadable" in [warning.code for warning in emptied.warnings]
-    put_plant(store, sim.plant)
-    drain(store)
-    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [sim.log_csv()]))
-
-
-def test_a_new_name_needs_no_job_and_a_channel_in_the_logbook_cannot_vanish(store, sim):
-    loaded(store, sim, rows(sim, 0, DAY))
-    assert put_plant(store, changed(sim.plant, name="Renamed")) == (False, None)
-    with store.transaction() as tx:
-        logbook.add(tx, "plant", Event(**OUTAGE, channel="gross_ac"))
-    with pytest.raises(InputError, match="Logbook entry 1 would no longer fit"):
-        put_plant(store, changed(sim.plant, channel={"id": "inverter"}))
-    assert stored_evaluation(store).plant == "Renamed"
-
-
-def test_the_same_bytes_give_the_same_job_which_runs_again_only_if_it_failed(either_store, sim):
-    store, content = either_store, rows(sim, 0, DAY)
-    put_plant(store, misnamed(sim.plant))
-    first = upload(store, content)
-    drain(store)
-    assert '"sensor"' in job_now(store, first.job).error
-    assert column(store, tables.segments.c.key) == []
-    put_plant(store, sim.plant)
-    second = upload(store, content)
-    drain(store)
-    third = upload(store, content, name="copy.csv")
-    assert (second.job.id, second.is_new) == (first.job.id, True)
-    assert (third.job.id, third.is_new, third.job.state) == (first.job.id, False, "succeeded")
-    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [content]))
-
-
-def test_a_log_withdrawn_before_it_is_read_leaves_nothing(store, sim):
-    put_plant(store, sim.plant)
-    assert withdraw(store, upload(store, sim.log_csv())).job is None
-    drain(store)
-    assert stored_evaluation(store).days == []
-
-
-def test_everything_is_rebuilt_from_the_raw_files(store, sim):
-    contents = [sim.log_csv(), rows(sim, 700, 800, gain=0.9)]
-    loaded(store, sim, *contents)
-    store.objects.delete([*objects(store, "segments"), *objects(store, "traces")])
-    with store.transaction() as tx:
-        plants.rebuild(tx, "plant")
-    drain(store)
-    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, contents))
-    assert periods.read_day(store, "plant", FIRST)
 
 
 def test_a_reports_snapshot_waits_for_uploads_and_names_the_logs_that_bear_on_it(store, sim):

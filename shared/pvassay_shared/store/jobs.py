@@ -70,5 +70,23 @@ def any_unfinished(db: Connection, plant_id: str, kinds: Collection[JobKind]) ->
     return any(kind in kinds for kind in db.scalars(unfinished.distinct()).all())
 
 
+def any_unmended(db: Connection, plant_id: str, kinds: Collection[JobKind]) -> bool:
+    """Tell whether such a job has failed, and the whole ledger has not been worked out since."""
+    own = jobs.c.plant_id == plant_id
+    failed = db.execute(
+        select(jobs.c.kind, jobs.c.created_at).where(own, jobs.c.error.is_not(None))
+    ).all()
+    last = max((created_at for kind, created_at in failed if kind in kinds), default=None)
+    if last is None:
+        return False
+    mended = select(jobs.c.id).where(
+        own,
+        jobs.c.kind == JobKind.PLANT,
+        jobs.c.state == JobState.SUCCEEDED,
+        jobs.c.created_at > last,
+    )
+    return db.scalar(mended.limit(1)) is None
+
+
 def _as_json(days: Sequence[DateRange]) -> list[list[str]]:
     return [[first.isoformat(), last.isoformat()] for first, last in days]

@@ -19,6 +19,12 @@ from pvassay_shared.store.tables import ledger_days
 from pvassay_shared.traces import Traces
 
 _LOGS_HEARD = 200  # years of pushes may each have had their warning
+_CHANGES = (JobKind.PLANT, JobKind.LOGBOOK, JobKind.WITHDRAWAL)
+_LEFT_OUT_OF_DATE = Notice(
+    code="recomputing-failed",
+    message="A change to the plant file, the logbook or the logs could not be worked through, so "
+    "some days may be out of date. Mend what its failed job names, and run `pvassay rebuild`.",
+)
 _OUT_OF_DATE = Notice(
     code="recomputing",
     message="A change to the plant file, the logbook or the logs is still being worked through, so "
@@ -40,9 +46,8 @@ def read(
     db: Connection, plant_id: str, first: dt.date | None = None, last: dt.date | None = None
 ) -> Period:
     """Read the days from `first` to `last`. Either end may be left open."""
-    changing = jobs.any_unfinished(
-        db, plant_id, (JobKind.PLANT, JobKind.LOGBOOK, JobKind.WITHDRAWAL)
-    )
+    changing = jobs.any_unfinished(db, plant_id, _CHANGES)
+    stale = jobs.any_unmended(db, plant_id, _CHANGES)
     plant = revisions.current(db, plant_id).plant
     query = select(ledger_days.c.document, ledger_days.c.conflicts).where(
         ledger_days.c.plant_id == plant_id,
@@ -51,6 +56,7 @@ def read(
     rows = db.execute(query.order_by(ledger_days.c.date)).all()
     notices = [
         *([_OUT_OF_DATE] if changing else []),
+        *([_LEFT_OUT_OF_DATE] if stale else []),
         *_log_warnings(db, _bearing_on(plant_id, plant, first, last)),
         *conflict_warnings(sum(row.conflicts for row in rows)),
     ]

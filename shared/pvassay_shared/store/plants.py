@@ -10,7 +10,7 @@ from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.store import jobs, logbook, revisions, segments
 from pvassay_shared.store.access import Transaction
 from pvassay_shared.store.database import insert_into
-from pvassay_shared.store.tables import logs, plants
+from pvassay_shared.store.tables import ledger, logs, plants
 
 # No ledger row depends on these. The roll-up reads them afresh each time.
 _DESCRIPTIVE: dict[str, Any] = {
@@ -79,10 +79,15 @@ def _recompute(
     tx: Transaction, plant_id: str, before: Plant, after: Plant, key_id: str | None
 ) -> Job | None:
     read = select(logs.c.id).where(logs.c.plant_id == plant_id, logs.c.reading.is_not(None))
-    if tx.db.scalar(read.limit(1)) is None:
+    written = tx.db.scalars(select(ledger.c.date).where(ledger.c.plant_id == plant_id)).all()
+    if not written and tx.db.scalar(read.limit(1)) is None:
         return None
     # Reading again may move readings away from these days, whose rows must then be cleared.
     spans = segments.spans(tx.db, plant_id)
-    days = [*revisions.touched_days(spans, before.zone), *revisions.touched_days(spans, after.zone)]
-    days = revisions.in_runs(days, after.zone)
+    ranges = [
+        *revisions.touched_days(spans, before.zone),
+        *revisions.touched_days(spans, after.zone),
+        *((date, date) for date in written),
+    ]
+    days = revisions.in_runs(ranges, after.zone)
     return jobs.submit(tx, JobKind.PLANT, plant_id=plant_id, key_id=key_id, days=days)

@@ -197,6 +197,7 @@ jobs = Table(
     Index("jobs_by_kind", "kind", "created_at"),
     _index_where("due_s IS NOT NULL", "jobs_due", "due_s"),
     _index_where("due_s IS NOT NULL", "jobs_unfinished", "plant_id"),
+    _index_where("error IS NOT NULL", "jobs_failed", "plant_id"),
 )
 
 # A histogram of how long stages take. Each run counts in its own bucket alone.

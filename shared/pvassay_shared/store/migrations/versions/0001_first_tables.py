@@ -123,6 +123,13 @@ def upgrade() -> None:
         sqlite_where=sa.text("due_s IS NOT NULL"),
     )
     op.create_index(
+        "jobs_failed",
+        "jobs",
+        ["plant_id"],
+        postgresql_where=sa.text("error IS NOT NULL"),
+        sqlite_where=sa.text("error IS NOT NULL"),
+    )
+    op.create_index(
         "jobs_unfinished",
         "jobs",
         ["plant_id"],
