@@ -78,3 +78,11 @@ def test_a_span_of_a_segment_reads_back_to_the_bit():
     np.testing.assert_array_equal(read[9]["a"].values, values[8000:20_001])
     np.testing.assert_array_equal(read[2]["a"].values, -values[20_000:20_001])
     assert parquet.decode(content, (10**12, 10**13)) == {}
+
+
+def test_a_segment_in_a_later_format_is_left_for_a_later_version(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(parquet, "FORMAT_VERSION", 2)
+        content = parquet.encode({1: {"a": Series(np.arange(3), np.ones(3))}})
+    with pytest.raises(UnavailableError, match="in format 2"):
+        parquet.decode(content)

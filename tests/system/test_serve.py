@@ -110,6 +110,13 @@ def test_a_port_in_use_and_a_file_for_a_folder_are_refused(tmp_path):
     assert "--data-dir" in refusal("serve", "--data-dir", __file__, env=clean_environment())
 
 
+def test_a_folder_in_a_later_format_is_refused_and_left_alone(tmp_path):
+    (tmp_path / "format").write_text("2\n")
+    message = refusal("serve", "--port=0", "--data-dir", tmp_path, env=clean_environment())
+    assert "a later pvassay" in message
+    assert not (tmp_path / "pvassay.db").exists()
+
+
 def test_serve_comes_back_from_any_end_with_everything_there_and_no_orphan(tmp_path):
     folder = tmp_path / ("a long näme ?#%41 " * 10).strip()
     folder.mkdir()
@@ -127,6 +134,7 @@ def test_serve_comes_back_from_any_end_with_everything_there_and_no_orphan(tmp_p
         first.stop(signal.SIGKILL)
     eventually(lambda: all_gone(processes))
     assert not sockets.exists()
+    assert (folder / "format").read_text() == "1\n"
 
     with Serve(folder, variables=variables) as second, Client(second.url, first.key) as client:
         assert client.wait(job, 90).state == "succeeded"

@@ -15,5 +15,18 @@ class UnavailableError(PvassayError):
         return str(getattr(self.__cause__, "orig", self.__cause__)).partition("\n")[0]
 
 
+class LaterFormatError(UnavailableError):
+    """A later pvassay wrote this. During an upgrade, a process that can read it will come."""
+
+    def __init__(self, what: str, version: object) -> None:
+        super().__init__(
+            f"A later pvassay stored this {what}, in format {version}. Upgrade pvassay."
+        )
+
+    @property
+    def detail(self) -> str:
+        return str(self)
+
+
 class MissingObjectError(LookupError):
     """The object store has nothing under a key that the database names."""

@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from pvassay_shared.arrow import to_arrow, to_numpy
 from pvassay_shared.readings import Readings, Series
+from pvassay_shared.store.errors import LaterFormatError
 
 FORMAT_VERSION = 1
 _GROUP_ROWS = 8192  # small enough that a few days can be read from a month without the rest
@@ -45,7 +46,10 @@ def encode(logs: Mapping[int, Readings]) -> bytes:
 def decode(content: bytes, span_ms: tuple[int, int] = _ALL_TIME) -> dict[int, Readings]:
     """Read what lies within a span, both ends included."""
     file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-    names = json.loads(file.schema_arrow.metadata[b"pvassay"])["runs"]
+    about = json.loads(file.schema_arrow.metadata[b"pvassay"])
+    if about["version"] != FORMAT_VERSION:
+        raise LaterFormatError("segment", about["version"])
+    names = about["runs"]
     table = file.read_row_groups(list(_groups_within(file, *span_ms)), use_threads=False)
     run, time_ms, values = map(to_numpy, table.columns, (np.int32, np.int64, np.float64))
     edges = np.searchsorted(run, np.arange(len(names) + 1))

@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from pvassay_shared.errors import InputError
 
+FORMAT_VERSION = 1
 _LONGEST_LOG_BYTES = 20_000_000
 
 
@@ -42,6 +43,18 @@ class DataFolder:
         file.write_text(f"{key}\n")
         return key
 
+    def mark_format(self) -> None:
+        """Note the layout in a new folder, and refuse one that is laid out in another way."""
+        file = self.path / "format"
+        found = file.read_text(errors="replace").strip() if file.exists() else ""
+        if not found:
+            file.write_text(f"{FORMAT_VERSION}\n")
+        elif found != str(FORMAT_VERSION):
+            raise InputError(
+                f"{self.path}: a later pvassay, or another program, laid out this folder. Upgrade "
+                "pvassay, or choose another folder with --data-dir."
+            )
+
     def rotate_log(self) -> None:
         """Keep the log small. It is copied and not moved, since several processes have it open."""
         if self.log.exists() and self.log.stat().st_size > _LONGEST_LOG_BYTES:
@@ -59,6 +72,8 @@ def occupy(path: Path) -> Iterator[DataFolder]:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             lock.truncate(0)
             print(os.getpid(), file=lock, flush=True)
+            folder = DataFolder(path.resolve())
+            folder.mark_format()
         except BlockingIOError:
             lock.seek(0)
             raise InputError(
@@ -70,4 +85,4 @@ def occupy(path: Path) -> Iterator[DataFolder]:
                 f"{path}: cannot hold the data: {error.strerror}. Choose another folder with "
                 "--data-dir."
             ) from None
-        yield DataFolder(path.resolve())
+        yield folder
