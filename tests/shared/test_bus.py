@@ -6,10 +6,9 @@ from contextlib import closing
 from datetime import date
 
 import pytest
-from fastapi.testclient import TestClient
 from sqlalchemy import select, update
+from structlog.testing import capture_logs
 
-from pvassay_gateway.app import create_app
 from pvassay_shared.bus import probes
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.bus.figures import job_counts, stage_histograms
@@ -22,8 +21,9 @@ from pvassay_shared.schemas.job import JobKind, Service
 from pvassay_shared.schemas.preview import Preview
 from pvassay_shared.store import UnavailableError, jobs, tables
 from pvassay_shared.store.database import Clock
-from tests.support.ledgers import ON_POSTGRES, job_now, open_store, put_plant, simulated
-from tests.support.stack import ADMIN_KEY, drain, local_settings, step
+from tests.support.gateway import problem, running_gateway
+from tests.support.ledgers import ON_POSTGRES, job_now, open_store, simulated
+from tests.support.stack import drain, local_settings, step
 
 TASK = "ingest.preview_files"
 
@@ -188,17 +188,34 @@ def test_a_worker_is_dead_only_if_its_loop_stands_while_the_broker_answers(tmp_p
             assert pulse.is_alive(broker)
 
 
-def test_a_full_store_answers_503_and_keeps_nothing(tmp_path):
-    app = create_app(local_settings(tmp_path))
-    put_plant(app.state.store, simulated(date(2024, 6, 1), 2).plant)
+@pytest.mark.parametrize(
+    ("room_bytes", "size_bytes", "said"),
+    [
+        (500_000, 600_000, "object store is full"),
+        (500_000, 2_000_000, "no room"),  # too large to wait in memory
+        (1000, 10, "database is not available"),
+    ],
+)
+def test_a_full_disk_answers_503_and_accepts_nothing(tmp_path, room_bytes, size_bytes, said):
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
-    with TestClient(app, headers={"Authorization": f"Bearer {ADMIN_KEY}"}) as api:
+    with running_gateway(tmp_path) as api, capture_logs():  # pytest's own file could not grow
+        path, file = api.add_plant("plant"), {"file": ("a.csv", b"x" * size_bytes)}
         # The system then refuses to let a file grow, as it does on a full disk.
-        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, usual[1]))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room_bytes, usual[1]))
         try:
-            answer = api.post("/v1/plants/plant/logs", files={"file": ("a.csv", b"x" * 600_000)})
+            answer = api.post(f"{path}/logs", files=file)
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, usual)
-        assert (answer.status_code, "full" in answer.text) == (503, True)
-        assert api.get("/v1/plants/plant/logs").json()["items"] == []
-    assert [path for path in (tmp_path / "objects").rglob("*") if path.is_file()] == []
+        assert said in problem(answer, 503)
+        assert api.read(f"{path}/logs")["items"] == []
+        kept = [each.stat().st_size for each in (tmp_path / "objects").glob("*/*/*")]
+        assert kept in ([], [size_bytes])  # never a part of a file
+        assert api.post(f"{path}/logs", files=file).status_code == 202
+
+
+@pytest.mark.xdist_group("servers")
+@pytest.mark.parametrize("store", ["postgres"], indirect=True)
+def test_the_first_request_after_a_database_restart_is_served(store, postgres):
+    job = submit(store)
+    postgres.restart()
+    assert job_now(store, job) == job

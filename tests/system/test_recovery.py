@@ -11,15 +11,14 @@ from uuid import uuid4
 
 import httpx
 import pytest
-from fastapi.testclient import TestClient
 from sqlalchemy import func, select
 
-from pvassay_gateway.app import create_app
 from pvassay_shared.store import tables
+from tests.support.gateway import running_gateway
 from tests.support.ledgers import assert_same, direct_evaluation, simulated, stored_evaluation
 from tests.support.real_data import ROOT
 from tests.support.servers import PASSWORD, free_port
-from tests.support.stack import ADMIN_KEY, environment, eventually, local_settings
+from tests.support.stack import environment, eventually
 
 pytestmark = pytest.mark.xdist_group("servers")
 
@@ -27,14 +26,9 @@ pytestmark = pytest.mark.xdist_group("servers")
 class Site:
     """A gateway in this process, and a worker in a process group of its own."""
 
-    def __init__(self, folder, postgres, redis):
+    def __init__(self, folder, api):
         self.folder, self.port, self.sim = folder, free_port(), simulated(date(2024, 6, 1), 2)
-        self.settings = local_settings(
-            folder, database_url=postgres.new_database(), broker_url=redis.url, lease_s=2
-        )
-        app = create_app(self.settings)
-        self.store = app.state.store
-        self.api = TestClient(app, headers={"Authorization": f"Bearer {ADMIN_KEY}"})
+        self.api, self.store, self.settings = api, api.store, api.store.settings
         self.worker = None
 
     def start_worker(self):
@@ -104,8 +98,10 @@ class Site:
 
 @pytest.fixture(scope="module")
 def shared_site(tmp_path_factory, postgres, redis):
-    site = Site(tmp_path_factory.mktemp("site"), postgres, redis)
-    with site.api:
+    folder = tmp_path_factory.mktemp("site")
+    parts = {"database_url": postgres.new_database(), "broker_url": redis.url}
+    with running_gateway(folder, lease_s=2, **parts) as api:
+        site = Site(folder, api)
         try:
             yield site
         finally:

@@ -41,6 +41,7 @@ def celery_app(settings: Settings) -> Celery:
             "socket_timeout": _PATIENCE_S,
             "socket_connect_timeout": _PATIENCE_S,
             "health_check_interval": 10,
+            "ack_emulation": False,  # it would keep a copy of each message in hand, to no purpose
         },
         worker_prefetch_multiplier=1,
         worker_lost_wait=1,

@@ -1,9 +1,10 @@
 """Connecting to PostgreSQL or SQLite, and the little SQL in which the two differ."""
 
+import selectors
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import (
     Connection,
@@ -20,6 +21,9 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
 from pvassay_shared.store.errors import UnavailableError
+
+if TYPE_CHECKING:
+    import psycopg
 
 _PATIENCE_S = 3
 _SQLITE_PATIENCE_S = 10  # its writers take turns, so waiting is no sign of a fault
@@ -54,7 +58,20 @@ def open_engine(address: str) -> Engine:
         event.listen(engine, "connect", _prepare_sqlite)
         return engine
     url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_OPTIONS, **url.query})
-    return create_engine(url, pool_pre_ping=True, **options)
+    engine = create_engine(url, **options)
+    event.listen(engine, "checkout", _refuse_if_closed)
+    return engine
+
+
+def _refuse_if_closed(connection: "psycopg.Connection[Any]", *_: object) -> None:
+    """Have the pool replace a connection that its server has closed, without a round trip.
+
+    An idle connection has nothing to read unless it was closed, or the keepalives went unanswered.
+    """
+    with selectors.DefaultSelector() as selector:
+        selector.register(connection.fileno(), selectors.EVENT_READ)
+        if selector.select(timeout=0):
+            raise exc.DisconnectionError
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -33,6 +33,7 @@ def new_key(kind: str) -> str:
 class Objects:
     def __init__(self, url: str) -> None:
         self._folder = None
+        self._lasting: set[Path] = set()
         self._store: LocalStore | S3Store
         with _translated_errors(url, writing=True):
             if url.startswith("file://"):
@@ -50,8 +51,8 @@ class Objects:
         with _translated_errors(key, writing=True):
             self._store.put(key, content, max_concurrency=2)
             if self._folder:  # obstore leaves a file in the system's cache
-                for path in (Path(key), *Path(key).parents):
-                    _flush(self._folder / path)
+                _flush(self._folder / key)
+                self._flush_folders(self._folder, Path(key).parent)
 
     def get(self, key: str) -> bytes:
         with _translated_errors(key):
@@ -81,6 +82,12 @@ class Objects:
         for batch in batches:
             with suppress(MissingObjectError), _translated_errors(""):
                 self._store.delete(batch)
+
+    def _flush_folders(self, root: Path, folder: Path) -> None:
+        """Flush the folder that has a new entry, and the first time those that lead to it."""
+        for path in (folder, *(() if folder in self._lasting else folder.parents)):
+            _flush(root / path)
+        self._lasting.add(folder)
 
 
 def _flush(path: Path) -> None:
