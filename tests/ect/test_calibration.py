@@ -109,7 +109,11 @@ def test_a_voltage_that_is_not_logarithmic_fails_with_a_warning():
     table.loc[at(table, 700, 25), "v_oc"] -= 0.3  # worth 2.5 K
     device = calibrate_ect(table)
     assert verdicts(device) == ["pass", "fail"]
-    assert [warning.code for warning in device.warnings] == ["not-logarithmic-in-irradiance"]
+    unlogarithmic, misfit = device.warnings
+    assert unlogarithmic.code == "not-logarithmic-in-irradiance"
+    # B1 and B2 rest on three readings, so they carry the bad one's error to every temperature.
+    # The 1.26 K is from numpy's least squares on those three, put into the model's formula.
+    assert "the refined model misses the measured temperatures by 1.26 K" in misfit.message
 
 
 def test_a_model_that_misses_between_the_checked_series_is_warned_of():
@@ -140,6 +144,19 @@ def test_one_irradiance_gives_a_device_for_the_controlled_mode():
     device = calibrate_ect(measured([1000] * 3, [25, 45, 65]))
     assert (device.a, device.beta) == (None, approx(BETA))
     assert [warning.code for warning in device.warnings] == ["no-irradiance-factor"]
+
+
+def test_light_that_drifts_too_little_to_be_corrected_is_warned_of():
+    device = calibrate_ect(measured([960, 1000, 1040], [25, 45, 65]))
+    assert device.beta != approx(BETA, rel=device.beta_uncertainty_pct / 200)
+    assert "strays by up to 4.0 %" in device.warnings[1].message
+
+
+def test_the_modules_own_columns_are_preferred_to_those_of_the_weather():
+    table = outdoors(300)
+    table["Module temperature (°C)"], table["POA (W/m2)"] = table.temperature, table.irradiance
+    device = calibrate_ect(table.assign(temperature=table.temperature / 2, irradiance=900))
+    assert (device.voc_ref_v, device.beta, device.a) == approx((V1, BETA, A))
 
 
 def test_a_long_series_makes_a_small_device_file_that_keeps_its_worst_point():

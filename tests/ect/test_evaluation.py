@@ -81,8 +81,7 @@ def test_each_bad_reading_gets_a_status_and_the_rest_go_on():
             == (reading.status != "valid")
         )
     assert result.summary.valid == 2
-    assert result.warnings[0].message.startswith("voc.csv: rows with no voltage")
-    assert result.warnings[0].message.endswith("row 6, 7, 8.")
+    assert result.warnings[0].message.startswith("voc.csv, rows 6, 7, 8: no voltage")
 
 
 def test_no_valid_reading_gives_null_figures_and_a_warning():
@@ -122,6 +121,13 @@ def test_the_controlled_mode_needs_no_irradiance_but_fails_on_scatter(warmest, e
     assert result.readings.ect_c == approx([40, warmest])
     assert verdict(result, "left out only") == expected
     assert ("irradiance-term-needed" in codes(result)) is (expected == "fail")
+
+
+@pytest.mark.parametrize(("irradiance", "warned"), [(1000, False), (500, True)])
+def test_the_controlled_mode_is_doubted_when_the_current_belies_it(irradiance, warned):
+    columns = {"v_oc": [voltage(irradiance, 75)], "i_sc": [5 * 1.03 * irradiance / 1000]}
+    result = evaluate(DEVICE | {"isc_ref_a": 5}, {"controlled": True}, **columns)
+    assert ("not-at-reference-irradiance" in codes(result)) is warned
 
 
 def test_undeclared_uncertainty_at_the_reference():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pvassay_ect.columns import CURRENT, IRRADIANCE, TEMPERATURE, VOLTAGE
+from pvassay_ect.columns import CURRENT, IRRADIANCE, TEMPERATURE, VOLTAGE, name_rows
 from pvassay_ect.fitting import (
     LEAST_LOG_SPAN,
     LEAST_SPAN_K,
@@ -25,6 +25,7 @@ from pvassay_ect.formulas import (
     rise_refined,
     root_mean_square,
 )
+from pvassay_ect.temperature import STEADY_IRRADIANCE
 from pvassay_ect.uncertainty import slope_uncertainty_pct
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray
 from pvassay_shared.documents import validate
@@ -38,13 +39,13 @@ from pvassay_shared.schemas.device import (
     Check,
     CheckName,
     Device,
+    FitMethod,
 )
 from pvassay_shared.schemas.ect import CalibrationOptions
 from pvassay_shared.table import Table
 
 WORST_RESIDUAL_K = 1.0  # ours
 _POINTS_KEPT = 200  # so that a long outdoor series still makes a small device file
-_ROWS_NAMED = 5
 
 
 def calibrate(table: Table, options: CalibrationOptions) -> Device:
@@ -67,7 +68,7 @@ def calibrate(table: Table, options: CalibrationOptions) -> Device:
     ]
     device = _amend(device, table.name, refinement, current)
     record = _record(table, used, points, fit, device, current)
-    warnings += [*_fit_warnings(table.name, fit, checks), *_misfits(record)]
+    warnings += [*_fit_warnings(table.name, points, fit, checks), *_misfits(record)]
     return device.model_copy(update={"checks": checks, "calibration": record, "warnings": warnings})
 
 
@@ -87,10 +88,7 @@ def _read_points(
     used = possible & ~dim
     warnings = list(table.warnings)
     if len(rows := table.row_numbers[~possible & ~dim]):
-        message = (
-            f"{table.name}: rows with a missing or impossible value were left out: "
-            f"{len(rows):,} in all, first row {', '.join(map(str, rows[:_ROWS_NAMED]))}."
-        )
+        message = f"{table.name}, {name_rows(rows)}: left out for a missing or impossible value."
         warnings.append(Notice(code="rows-left-out", message=message))
     points = Points(
         voc_v=voc_v[used],
@@ -169,13 +167,20 @@ def _check(name: CheckName, slope: Slope | None, device: Device) -> Check:
     return Check(name=name, verdict=verdict, points=points, worst_residual_k=worst_k)
 
 
-def _fit_warnings(source: str, fit: Fit, checks: list[Check]) -> Iterator[Notice]:
+def _fit_warnings(source: str, points: Points, fit: Fit, checks: list[Check]) -> Iterator[Notice]:
     if fit.a is None:
         message = (
-            f"{source}: the irradiance does not vary, so a was not found, and this device serves "
+            f"{source}: the irradiance varies too little to find a, so this device serves "
             "only with --controlled. Add readings at another irradiance to find it."
         )
         yield Notice(code="no-irradiance-factor", message=message)
+        stray = float(np.abs(np.expm1(points.log_ratio[points.bright])).max())
+        if fit.method is FitMethod.JOINT and stray > STEADY_IRRADIANCE:
+            message = (
+                f"{source}: the irradiance strays by up to {100 * stray:.1f} % from the reference. "
+                "Without a, that goes into V1 and β, beyond their stated uncertainty."
+            )
+            yield Notice(code="unsteady-irradiance", message=message)
     for check in checks:
         if check.verdict is Verdict.FAIL:
             message = (

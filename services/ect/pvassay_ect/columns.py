@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pvassay_shared.arrays import FloatArray
+from pvassay_shared.arrays import FloatArray, IntArray
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.ect import VocColumns
 from pvassay_shared.table import Table
 from pvassay_shared.units import Dimension, Unit, parse_unit
+
+_ROWS_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,15 @@ class Measurand:
     option: str
     units: dict[str, tuple[float, float]]
     """Each unit's factor and offset."""
+    vague_names: tuple[str, ...] = ()
+    """A last resort: beside the module's temperature, a plain "temperature" is the air's."""
 
     def find(self, table: Table, named: str | None) -> FloatArray | None:
         """Read the column, if the table has it. A cell that is no number is NaN."""
-        name = table.require(named) if named else table.find(*self.usual_names)
+        if named:
+            name: str | None = table.require(named)
+        else:
+            name = table.find(*self.usual_names) or table.find(*self.vague_names)
         if name is None:
             return None
         factor, offset = self._conversion(table, name)
@@ -62,18 +69,20 @@ VOLTAGE = Measurand(
 )
 IRRADIANCE = Measurand(
     "irradiance",
-    ("irradiance", "poa_global", "irradiance_w_m2", "effective_irradiance", "poa", "g_poa", "g"),
+    ("poa_global", "effective_irradiance", "poa", "g_poa", "poa_irradiance"),
     "--irradiance-column",
     _units(Dimension.IRRADIANCE),
+    vague_names=("irradiance", "irradiance_w_m2", "g"),
 )
 TEMPERATURE = Measurand(
     "temperature",
     (
-        *("temperature", "temp_cell", "cell_temperature", "temp_module", "module_temperature"),
-        *("module_temp", "t_cell", "t_module", "t_mod", "temperature_c", "sensor_c", "temp"),
+        *("temp_cell", "cell_temperature", "cell_temp", "t_cell"),
+        *("temp_module", "module_temperature", "module_temp", "t_module", "t_mod"),
     ),
     "--temperature-column",
     _units(Dimension.TEMPERATURE),
+    vague_names=("temperature", "temperature_c", "sensor_c", "temp"),
 )
 CURRENT = Measurand(
     "short-circuit current",
@@ -92,3 +101,9 @@ def choose_table(tables: Sequence[Table], columns: VocColumns) -> Table:
         for other in others
     )
     return replace(chosen, warnings=(*chosen.warnings, *ignored))
+
+
+def name_rows(rows: IntArray) -> str:
+    """Name a table's rows for a message, up to a number."""
+    rest = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+    return f"{'rows' if len(rows) > 1 else 'row'} {', '.join(map(str, rows[:_ROWS_NAMED]))}{rest}"

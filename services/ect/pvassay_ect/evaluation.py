@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pvassay_ect.columns import CURRENT, IRRADIANCE, TEMPERATURE, VOLTAGE
+from pvassay_ect.columns import CURRENT, IRRADIANCE, TEMPERATURE, VOLTAGE, name_rows
 from pvassay_ect.conformity import assess
 from pvassay_ect.description import describe_method, list_deviations, list_parameters
 from pvassay_ect.formulas import POSSIBLE_C
@@ -24,7 +24,7 @@ _FAULTS = {
     Status.IMPOSSIBLE_IRRADIANCE: "an impossible irradiance",
     Status.IMPOSSIBLE_VOLTAGE: "a voltage that this device cannot give",
 }
-_ROWS_NAMED = 5
+_CURRENT_DEPARTURE = 0.1  # ours: more than any working temperature explains
 
 
 @np.errstate(all="ignore")  # a bad reading gives NaN, and then a status
@@ -69,6 +69,7 @@ def evaluate(
             *device.warnings,
             *_reading_warnings(table.name, readings),
             *_method_warnings(device, options, scatter_k),
+            *([] if term_applied else _current_warnings(device, table, options, readings)),
         ],
         readings=readings,
     )
@@ -152,10 +153,7 @@ def _mean(values: FloatArray) -> float | None:
 def _reading_warnings(source: str, readings: EctReadings) -> Iterator[Notice]:
     for status, fault in _FAULTS.items():
         if len(rows := readings.row[readings.status == status.code]):
-            message = (
-                f"{source}: rows with {fault} have no temperature: {len(rows):,} in all, "
-                f"first row {', '.join(map(str, rows[:_ROWS_NAMED]))}."
-            )
+            message = f"{source}, {name_rows(rows)}: {fault}, and so no temperature."
             yield Notice(code=status.value, message=message)
     if not readings.valid.any():
         message = (
@@ -187,3 +185,18 @@ def _method_warnings(
             "`voc_ref_uncertainty_pct`."
         )
         yield Notice(code="reference-voltage-assumed", message=message)
+
+
+def _current_warnings(
+    device: Device, table: Table, options: EctOptions, readings: EctReadings
+) -> Iterator[Notice]:
+    """The irradiance term was left out on the user's word, which the current may belie."""
+    if device.isc_ref_a is None or (isc_a := CURRENT.find(table, options.isc_column)) is None:
+        return
+    astray = readings.valid & (np.abs(isc_a / device.isc_ref_a - 1) > _CURRENT_DEPARTURE)
+    if astray.any():
+        message = (
+            f"{table.name}, {name_rows(readings.row[astray])}: the current shows that the light "
+            "was not at the reference irradiance, so the ECT is wrong. Use --self-reference."
+        )
+        yield Notice(code="not-at-reference-irradiance", message=message)
