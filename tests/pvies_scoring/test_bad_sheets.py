@@ -79,6 +79,17 @@ def test_irradiation_in_kilowatt_hours_is_converted_if_stated_and_refused_if_not
         assert [day.irradiation_wh_m2 for day in result.calendar] == [4500, 4500]
 
 
+def test_one_day_in_kilowatt_hours_is_pointed_out():
+    [warning] = score(days=f"{DAYS}2025-03-05,3,4.8\n2025-03-06,3,0\n").warnings
+    assert warning.message.startswith("On 2025-03-05 the irradiation is so low")
+
+
+@pytest.mark.parametrize(("capacity", "message"), [(0.85, "Write 85,"), (850, "no battery keeps")])
+def test_a_capacity_that_is_no_percentage_is_refused(capacity, message):
+    with pytest.raises(InputError, match=f"^checks.csv, row 2: .*{message}"):
+        score(checks=f"sample,test,passed,battery_capacity_pct\nA1,4,yes,{capacity}\n")
+
+
 def test_a_table_that_lacks_a_column_is_refused_and_a_stranger_is_passed_over():
     with pytest.raises(InputError, match=r'no column "value"\. The nearest is "valeu"'):
         score(days=DAYS, records=RECORDS.replace("value", "valeu"))

@@ -78,6 +78,26 @@ def test_few_lamp_readings_are_scored_with_a_warning():
     assert warning.message.startswith(f"A1, on {date(1)}")
 
 
+@pytest.mark.parametrize(
+    ("rows", "warned"),
+    [([(1, 7), (2, 7)], False), ([(1, 7), (2, None)], True), ([(1, 7), (1, 7)], True)],
+)
+def test_a_missing_refrigerator_reading_is_pointed_out(rows, warned):
+    services = {"refrigerator": {"count": 2, "temperature_c": 5, "weight": 6}}
+    result = one_day(services, [("fridge", *r) for r in rows], ["service", "appliance", "value"])
+    assert result.models[0].s_good == approx(0.6)
+    assert ("few-refrigerator-readings" in [w.code for w in result.warnings]) is warned
+
+
+@pytest.mark.parametrize(
+    ("answers", "warned"), [(["yes"], True), (["yes", *["no"] * 4], False), ([1], False)]
+)
+def test_one_yes_for_a_whole_day_is_one_hour_with_a_warning(answers, warned):
+    result = one_day({"radio": WORKED_SERVICES["radio"]}, [("radio", a) for a in answers])
+    assert result.models[0].s_good == approx(0.2)
+    assert ("few-hourly-answers" in [w.code for w in result.warnings]) is warned
+
+
 def test_a_row_typed_twice_is_pointed_out():
     result = one_day({"radio": WORKED_SERVICES["radio"]}, [("radio", 4), ("radio", 4)])
     assert "surplus-hours" in [warning.code for warning in result.warnings]

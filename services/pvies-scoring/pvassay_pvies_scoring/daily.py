@@ -39,12 +39,15 @@ def quality_index(load: Load, records: Sequence[Record]) -> float | None:
     return index if reaches(index, 1) or _are_whole(load, records) else None
 
 
+def _lack_a_reading(load: Load, records: Sequence[Record]) -> bool:
+    """Tell whether a row is blank, or the rows name fewer appliances than there are."""
+    named = {record.appliance for record in records}
+    return len(noted(records)) < len(records) or ("" not in named and len(named) < load.count)
+
+
 def _are_whole(load: Load, records: Sequence[Record]) -> bool:
     """Hours add up, so a set or an hour that is missing would pass for one that gave nothing."""
-    if len(noted(records)) < len(records):
-        return False
-    sets = {record.appliance for record in records}
-    if "" not in sets and len(sets) < load.count:
+    if _lack_a_reading(load, records):
         return False
     by_the_hour = all(record.hour for record in records) and max(values(records)) <= 1
     return not by_the_hour or len(records) >= load.count * hourly_readings(load)
@@ -74,6 +77,15 @@ class Diary:
             "few-lamp-readings": (
                 list(filter(self._has_few_lamp_readings, loaded)),
                 "there are fewer lamp readings than required. A dark lamp must be written as 0",
+            ),
+            "few-refrigerator-readings": (
+                list(filter(self._has_few_refrigerator_readings, loaded)),
+                "a refrigerator's reading is missing, so its index is the mean of the others",
+            ),
+            "few-hourly-answers": (
+                list(filter(self._has_few_hourly_answers, loaded)),
+                "a yes counts as one hour, and there are fewer answers than required hours. "
+                "Answer for each hour, or write the hours delivered",
             ),
             "surplus-hours": (
                 list(filter(self._has_surplus_hours, loaded)),
@@ -116,6 +128,19 @@ class Diary:
             return False
         readings = len(values(self._of(date, ServiceKind.LIGHTING)))
         return 0 < readings < lamps_read(lighting) * hourly_readings(lighting)
+
+    def _has_few_refrigerator_readings(self, date: dt.date) -> bool:
+        if (refrigerator := self.services.refrigerator) is None:
+            return False
+        records = self._of(date, ServiceKind.REFRIGERATOR)
+        return bool(records) and _lack_a_reading(refrigerator, records)
+
+    def _has_few_hourly_answers(self, date: dt.date) -> bool:
+        return any(
+            0 < len(records := self._of(date, kind)) < load.count * hourly_readings(load)
+            and all(record.is_yes_or_no for record in records)
+            for kind, load in self.services.scored.items()
+        )
 
     def _has_surplus_hours(self, date: dt.date) -> bool:
         return any(

@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from pvassay_pvies_scoring.indexes import reaches
-from pvassay_pvies_scoring.sheets import Sheet
+from pvassay_pvies_scoring.sheets import Sheet, few
 from pvassay_shared.errors import InputError
+from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.campaign import MOST_IRRADIATION_WH_M2, Campaign, Programme
 from pvassay_shared.schemas.pvies import CalendarDay, Phase, PhaseCount, Sky
 
@@ -75,12 +76,26 @@ def _irradiations(sheet: Sheet) -> list[float | None]:
     factor = 1000 if "kwh" in unit else 1000 / 3.6 if "mj" in unit else 1
     values = [value and value * factor for value in sheet.numbers(_COLUMN)]
     highest = max(filter(None, values), default=0)
-    if 0 < highest <= MOST_IRRADIATION_WH_M2 / 1000:
+    if _looks_like_kwh(highest):
         raise InputError(
             f'{sheet.table.name}: "{name}" is never above {highest:g}, which looks like kWh/m². '
             'Give it in Wh/m², or call the column "irradiation_kwh_m2".'
         )
     return values
+
+
+def _looks_like_kwh(irradiation_wh_m2: float | None) -> bool:
+    return 0 < (irradiation_wh_m2 or 0) <= MOST_IRRADIATION_WH_M2 / 1000
+
+
+def doubt_units(calendar: Sequence[CalendarDay]) -> Iterator[Notice]:
+    """One sunny day written in kWh/m² would count as a bad day."""
+    if dates := [day.date for day in calendar if _looks_like_kwh(day.irradiation_wh_m2)]:
+        message = (
+            f"On {few(dates)} the irradiation is so low that it looks like kWh/m². It was read "
+            "as Wh/m², which makes a bad day."
+        )
+        yield Notice(code="irradiation-looks-like-kwh", message=message)
 
 
 def days_run(days: dict[dt.date, CalendarDay], recorded: set[dt.date]) -> list[CalendarDay]:

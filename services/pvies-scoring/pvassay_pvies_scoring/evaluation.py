@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from pvassay_pvies_scoring.daily import Diary
-from pvassay_pvies_scoring.days import count_phases, days_run, read_days
+from pvassay_pvies_scoring.days import count_phases, days_run, doubt_units, read_days
 from pvassay_pvies_scoring.departures import list_departures, list_deviations
 from pvassay_pvies_scoring.inspections import read_inspections
 from pvassay_pvies_scoring.preselection import misses
@@ -45,7 +45,7 @@ def score(campaign: Campaign, tables: Sequence[Table]) -> PviesEvaluation:
         calendar=calendar,
         departures=list_departures(campaign, calendar, phases, models),
         deviations=list(list_deviations(campaign)),
-        warnings=[*warnings, *_unmet_claims(models)],
+        warnings=[*doubt_units(calendar), *warnings, *_unmet_claims(models)],
     )
 
 

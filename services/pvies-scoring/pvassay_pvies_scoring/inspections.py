@@ -44,6 +44,12 @@ def _read_sheet(sheet: Sheet, campaign: Campaign) -> Iterator[tuple[str, Inspect
             raise sheet.refusal(
                 index, f"no battery keeps {capacity_pct:g} %. Give the share of its rating."
             )
+        if capacity_pct and capacity_pct <= MOST_CAPACITY_PCT / 100:  # a spreadsheet's "85%"
+            raise sheet.refusal(
+                index,
+                f"a capacity of {capacity_pct:g} % looks like a fraction. Write "
+                f"{100 * capacity_pct:g}, with no % sign, or 0 for a dead battery.",
+            )
         yield (
             sheet.choose(index, "sample", sample, samples),
             Inspection(

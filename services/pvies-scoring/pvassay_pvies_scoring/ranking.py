@@ -68,6 +68,8 @@ def _verdict(samples: Sequence[SampleResult], missed: list[str]) -> tuple[Select
         return Selection.REJECTED, missed
     if not samples:
         return Selection.INCOMPLETE, ["It has no samples."]
+    if not any(sample.days or sample.unscored_days or sample.inspections for sample in samples):
+        return Selection.INCOMPLETE, ["Nothing is recorded for its samples."]
     verdict = max((sample.verdict for sample in samples), key=_BEST_FIRST.index)
     findings = defaultdict(list)
     for sample in samples:

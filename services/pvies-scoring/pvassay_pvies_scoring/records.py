@@ -35,6 +35,7 @@ class Subject(NamedTuple):
 class Record(NamedTuple):
     value: float | None
     """None where the row is laid out, but blank."""
+    is_yes_or_no: bool
     appliance: str
     hour: str
     sheet: Sheet
@@ -95,8 +96,8 @@ def _read_sheet(
         )
         if value is not None and (problem := _problem(subject.service, value)):
             raise sheet.refusal(index, problem)
-        number = None if value is None else float(value)
-        yield subject, Record(number, appliance.casefold(), hour, sheet, index)
+        number, is_yes_or_no = None if value is None else float(value), isinstance(value, bool)
+        yield subject, Record(number, is_yes_or_no, appliance.casefold(), hour, sheet, index)
 
 
 def _read_values(sheet: Sheet) -> Iterator[float | bool | None]:
