@@ -1,4 +1,4 @@
-"""The fleet's table, alerts and gauges. Expected values are arithmetic on the ledger written here."""
+"""The fleet's table, alerts and gauges. Expected values are arithmetic on a written ledger."""
 
 import csv
 from dataclasses import replace
@@ -8,8 +8,9 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from pytest import approx
 
-from pvassay.simulator import DUAL_AXIS, Damage, Fault, simulate
+from pvassay.simulator import DUAL_AXIS, Damage, Fault, Logger, simulate
 from pvassay_shared.civil import Days, to_ms
+from pvassay_shared.schemas.channel import Labelling
 from pvassay_shared.schemas.ledger import Account, LedgerDay
 from pvassay_shared.store import ledger
 from tests.support.gateway import JUNE, ON_BOTH_DATABASES, gateway_on, problem, running_gateway
@@ -173,3 +174,23 @@ def test_a_row_agrees_with_the_plants_own_evaluation(tmp_path, latitude, silent_
     # The daylight of silent days comes from the sunrise equation, which the manual gives 0.1 %.
     assert row["coverage_pct"] == approx(period["coverage_pct"], rel=1e-3 if silent_days else 1e-6)
     assert row["last_reading"] == period["last_reading"]
+
+
+@pytest.mark.parametrize("latitude", [38.7, 75])
+def test_a_log_that_opens_with_the_mean_ending_at_midnight_is_fully_covered(tmp_path, latitude):
+    logger = Logger(interval_min=10, readings=Labelling.MEAN_ENDING)
+    simulation = simulate(replace(DUAL_AXIS, latitude=latitude), first=JUNE, days=2, logger=logger)
+    with running_gateway(tmp_path) as api:
+        path = api.fill("plant", simulation, rows=simulation.log[143:])
+        fleet, result = api.read("/v1/fleet"), api.read(f"{path}/performance")
+    assert [day["date"] for day in result["days"]] == ["2024-06-01", "2024-06-02"]
+    assert fleet["totals"]["coverage_pct"] == approx(result["period"]["coverage_pct"])
+    assert fleet["items"][0]["coverage_pct"] > 95
+
+
+def test_a_dim_day_is_in_the_sums_but_not_in_the_trend(tmp_path):
+    with running_gateway(tmp_path) as api:
+        api.add_plant("plant", rated_power_w=10_000)
+        write_days(api, "plant", (1, 8), (0.9, -1), (5, 40))
+        [row] = api.every("/v1/fleet")
+    assert (row["net_kwh"], row["daily_ratios"]) == (47, [0.8, None, 0.8])

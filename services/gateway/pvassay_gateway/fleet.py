@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, and_, func, select
+from sqlalchemy import Connection, select
 
 from pvassay_gateway import sums
 from pvassay_gateway.dates import check_period
 from pvassay_gateway.paging import FIRST_PAGE, Page, Paging
 from pvassay_gateway.permissions import Caller
+from pvassay_gateway.plants import find_each
 from pvassay_gateway.sums import Sums, share
 from pvassay_performance_ratio.uncertainty import ratio_rse_pct
 from pvassay_shared.civil import ONE_DAY, to_datetime
@@ -20,9 +21,10 @@ from pvassay_shared.schemas.channel import Side
 from pvassay_shared.schemas.evaluation import Estimate
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.store import Store
-from pvassay_shared.store.tables import ledger, plants
+from pvassay_shared.store.tables import ledger
 
 TREND_DAYS = 30
+DIM_KWH_M2 = 1.0  # under this, a day's ratio tells more of its parasitic load than of the plant
 
 _BY_TEXT = TypeAdapter(tuple[bool, str, str])
 _BY_FIGURE = TypeAdapter(tuple[bool, float, str])
@@ -68,7 +70,7 @@ class FleetRow(Model):
     last_reading: dt.datetime | None
     """The plant's latest, whatever the period."""
     daily_ratios: list[float | None]
-    """The trend: up to 30 days, of which the last is `last_day`."""
+    """The trend: up to 30 days, of which the last is `last_day`. A dim day's is null."""
 
 
 class Totals(Model):
@@ -99,7 +101,7 @@ def page(store: Store, caller: Caller, query: FleetQuery, paging: Paging = FIRST
             if search in plant.id.casefold() or search in plant.name.casefold()
         ]
         shown, cursor = _cut(matching, query, paging)
-        return Fleet(items=_rows(db, shown, query), next=cursor, totals=totals(matching))
+        return Fleet(items=_rows(db, shown), next=cursor, totals=totals(matching))
 
 
 def totals(fleet: Sequence[Sums]) -> Totals:
@@ -110,7 +112,7 @@ def totals(fleet: Sequence[Sums]) -> Totals:
     delivering_h = _sum(plant.delivering_h for plant in generating)
     return Totals(
         plants=len(fleet),
-        plants_with_data=sum(plant.days > 0 for plant in fleet),
+        plants_with_data=sum(plant.days is not None for plant in fleet),
         rated_power_w=_sum(plant.rated_power_w for plant in fleet) or 0,
         net_kwh=net_kwh,
         expected_kwh=expected_kwh,
@@ -147,31 +149,15 @@ def _cut(fleet: list[Sums], query: FleetQuery, paging: Paging) -> tuple[list[Sum
     return paging.cut_sorted(fleet, position, _BY_TEXT if is_text else _BY_FIGURE, query.descending)
 
 
-def _rows(db: Connection, shown: Sequence[Sums], query: FleetQuery) -> list[FleetRow]:
+def _rows(db: Connection, shown: Sequence[Sums]) -> list[FleetRow]:
     """Add what only the plants on the page need: the uncertainty, and the trend."""
-    period = and_(ledger.c.plant_id == plants.c.id, *sums.within(query.first, query.last))
-    flows = map(func.sum, ledger.c["gross_kwh", "parasitic_kwh"])
-    details = (
-        select(plants.c.id, plants.c.document, *flows)
-        .outerjoin(ledger, period)
-        .where(plants.c.id.in_([plant.id for plant in shown]))
-        .group_by(plants.c.id)
-    )
-    found = {plant_id: rest for plant_id, *rest in db.execute(details)}
-    trends = _trends(db, shown)
-    return [_row(plant, trends.get(plant.id, []), *found[plant.id]) for plant in shown]
+    plants, trends = find_each(db, [own.id for own in shown]), _trends(db, shown)
+    return [_row(own, plants[own.id], trends.get(own.id, [])) for own in shown]
 
 
-def _row(
-    own: Sums,
-    trend: list[float | None],
-    document: str,
-    gross_kwh: float | None,
-    parasitic_kwh: float | None,
-) -> FleetRow:
-    plant = Plant.model_validate_json(document)
+def _row(own: Sums, plant: Plant, trend: list[float | None]) -> FleetRow:
     ratio, last_ms = own.performance_ratio, own.last_reading_ms
-    rse_pct = ratio_rse_pct(plant, own.net_kwh, gross_kwh, parasitic_kwh)
+    rse_pct = ratio_rse_pct(plant, own.net_kwh, own.gross_kwh, own.parasitic_kwh)
     return FleetRow(
         id=own.id,
         name=own.name,
@@ -200,7 +186,9 @@ def _trends(db: Connection, shown: Sequence[Sums]) -> dict[str, list[float | Non
     for (first, last), rated_kw in windows.items():  # a fleet that is up to date has one window
         trends |= {plant_id: [None] * ((last - first).days + 1) for plant_id in rated_kw}
         days = select(*ledger.c["plant_id", "date", "net_kwh", "irradiation_kwh_m2"]).where(
-            ledger.c.plant_id.in_(rated_kw), *sums.within(first, last)
+            ledger.c.plant_id.in_(rated_kw),
+            ledger.c.irradiation_kwh_m2 >= DIM_KWH_M2,
+            *sums.within(first, last),
         )
         for plant_id, date, net_kwh, irradiation in db.execute(days).all():
             trends[plant_id][(date - first).days] = share(net_kwh, rated_kw[plant_id] * irradiation)

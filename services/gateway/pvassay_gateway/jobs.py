@@ -6,7 +6,7 @@ from typing import Annotated
 
 import structlog
 from pydantic import AwareDatetime, BaseModel, Field, JsonValue, TypeAdapter
-from sqlalchemy import ColumnElement, literal, select, true, tuple_
+from sqlalchemy import ColumnElement, bindparam, literal, select, true, tuple_
 
 from pvassay_gateway import audit
 from pvassay_gateway.audit import Action
@@ -23,6 +23,7 @@ _BY_AGE = TypeAdapter(tuple[Annotated[AwareDatetime, _YEARS], Name])
 _WITH_LOG = select(tables.jobs, tables.logs.c.id.label("log_id")).outerjoin(
     tables.logs, tables.logs.c.job_id == tables.jobs.c.id
 )
+_ONE = _WITH_LOG.where(tables.jobs.c.id == bindparam("job_id"))
 
 log = structlog.get_logger()
 
@@ -102,9 +103,9 @@ def page(
 
 
 def _find(store: Store, caller: Caller, job_id: str) -> tuple[Job, int | None]:
-    query = _WITH_LOG.where(tables.jobs.c.id == job_id, _visible_to(caller))
+    query = _ONE if caller.plants is None else _ONE.where(_visible_to(caller))
     with store.connect() as db:
-        row = db.execute(query).first() if job_id.isprintable() else None
+        row = db.execute(query, {"job_id": job_id}).first() if job_id.isprintable() else None
     if row is None:
         raise NotFoundError("There is no job with this id for this key. Check the id.")
     return jobs.from_row(row), row.log_id

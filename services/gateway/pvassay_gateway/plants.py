@@ -1,7 +1,10 @@
 """Creating, replacing and reading plants."""
 
+from collections.abc import Collection
+from functools import lru_cache
+
 from pydantic import Field
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from pvassay_gateway import audit, jobs
 from pvassay_gateway.audit import Action
@@ -13,6 +16,14 @@ from pvassay_shared.schemas.base import Model
 from pvassay_shared.schemas.job_status import JobStatus
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.store import Store, plants, tables
+
+PLANTS_KEPT = 4096  # parsed, at some 15 kB each
+
+_DOCUMENTS = select(tables.plants.c.id, tables.plants.c.document)
+_ONE = select(tables.plants.c.document).where(tables.plants.c.id == bindparam("plant_id"))
+
+parse = lru_cache(maxsize=PLANTS_KEPT)(Plant.model_validate_json)
+"""Read a stored plant file. It is remembered by its text, so a change is never missed."""
 
 
 class StoredPlant(Plant):
@@ -54,22 +65,26 @@ def read(store: Store, caller: Caller, plant_id: str) -> Plant:
 def find(db: Connection, caller: Caller, plant_id: str) -> Plant:
     """Give the plant, or one refusal whether it is absent or not the caller's."""
     caller.require(Role.VIEWER, plant_id)
-    plant = plants.find(db, plant_id) if plant_id.isprintable() else None
-    if plant is None:
+    document = db.scalar(_ONE, {"plant_id": plant_id}) if plant_id.isprintable() else None
+    if document is None:
         raise no_such_plant(plant_id)
-    return plant
+    return parse(document)
+
+
+def find_each(db: Connection, plant_ids: Collection[str]) -> dict[str, Plant]:
+    """Give plants that the caller is known to reach, by their ids."""
+    if not plant_ids:
+        return {}
+    rows = db.execute(_DOCUMENTS.where(tables.plants.c.id.in_(plant_ids))).all()
+    return {plant_id: parse(document) for plant_id, document in rows}
 
 
 def page(store: Store, caller: Caller, paging: Paging = FIRST_PAGE) -> Page[StoredPlant]:
     """List the plants in the order of their ids."""
     table = tables.plants
-    query = select(table.c.id, table.c.document).where(
-        caller.own(table.c.id), table.c.id > (paging.after(BY_NAME) or "")
-    )
+    query = _DOCUMENTS.where(caller.own(table.c.id), table.c.id > (paging.after(BY_NAME) or ""))
     with store.connect() as db:
         rows = db.execute(query.order_by(table.c.id).limit(paging.limit + 1)).all()
     rows, cursor = paging.cut(rows, lambda row: row.id)
-    items = [
-        StoredPlant(**dict(Plant.model_validate_json(row.document)), id=row.id) for row in rows
-    ]
+    items = [StoredPlant(**dict(parse(row.document)), id=row.id) for row in rows]
     return Page(items=items, next=cursor)

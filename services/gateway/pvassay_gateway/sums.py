@@ -1,17 +1,15 @@
 """Every plant's sums over a period, from one pass over the ledger."""
 
 import datetime as dt
-import json
+from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
 
-import numpy as np
-from sqlalchemy import ColumnElement, Connection, and_, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
+from pvassay_gateway import daylight
 from pvassay_gateway.permissions import Caller
-from pvassay_shared.arrays import FloatArray
-from pvassay_shared.schemas.screening import Screening
-from pvassay_shared.store.tables import ledger, plants
+from pvassay_gateway.plants import find_each
+from pvassay_shared.store.tables import ledger, ledger_days, plants
 
 _latest = ledger.alias("latest")
 LAST_READING_MS = (
@@ -24,7 +22,10 @@ LAST_READING_MS = (
 )
 """A plant's latest reading, as a column of a query on the plants."""
 
-_J2000 = dt.date(2000, 1, 1).toordinal()
+_SUMMED = (  # in the order of their fields in `Sums`
+    *("net_kwh", "gross_kwh", "parasitic_kwh", "irradiation_kwh_m2"),
+    *("daylight_h", "counted_daylight_h", "sunny_h", "delivering_h"),
+)
 
 
 @dataclass(slots=True)
@@ -33,14 +34,16 @@ class Sums:
 
     id: str
     name: str
-    timezone: str
-    latitude: float
     rated_power_w: float | None
     last_reading_ms: int | None
+    opens_in_the_dark: bool | None
+    """Whether next to none of the first day's daylight is counted."""
     first_day: dt.date | None
     last_day: dt.date | None
-    days: int
+    days: int | None
     net_kwh: float | None
+    gross_kwh: float | None
+    parasitic_kwh: float | None
     irradiation_kwh_m2: float | None
     daylight_h: float | None
     counted_daylight_h: float | None
@@ -80,55 +83,56 @@ def within(first: dt.date | None, last: dt.date | None) -> list[ColumnElement[bo
 
 
 def read(db: Connection, caller: Caller, first: dt.date | None, last: dt.date | None) -> list[Sums]:
-    column = ledger.c
-    rows = plants.outerjoin(ledger, and_(column.plant_id == plants.c.id, *within(first, last)))
-    query = select(
-        *plants.c["id", "name", "timezone", "latitude", "rated_power_w"],
-        LAST_READING_MS,
-        func.min(column.date),
-        func.max(column.date),
-        func.count(column.date),
-        *map(func.sum, column["net_kwh", "irradiation_kwh_m2", "daylight_h"]),
-        *map(func.sum, column["counted_daylight_h", "sunny_h", "delivering_h"]),
+    # Summing before the join keeps the plants' columns out of the pass, which halves its time.
+    summed = (
+        select(
+            ledger.c.plant_id,
+            func.min(ledger.c.date).label("first_day"),
+            func.max(ledger.c.date),
+            func.count(),
+            *map(func.sum, ledger.c[_SUMMED]),
+        )
+        .where(caller.own(ledger.c.plant_id), *within(first, last))
+        .group_by(ledger.c.plant_id)
+        .subquery()
     )
-    query = query.select_from(rows).where(caller.own(plants.c.id)).group_by(plants.c.id)
-    fleet = [Sums(*list(row)) for row in db.execute(query)]
+    plant_id, *figures = summed.c
+    about = plants.c["id", "name", "rated_power_w"]
+    opening = select(ledger.c.counted_daylight_h <= daylight.LONGEST_LEAD_IN_H).where(
+        ledger.c.plant_id == plant_id, ledger.c.date == summed.c.first_day
+    )
+    query = select(*about, LAST_READING_MS, opening.scalar_subquery(), *figures)
+    query = query.where(caller.own(plants.c.id))
+    rows = db.execute(query.outerjoin_from(plants, summed, plant_id == plants.c.id)).all()
+    fleet = [Sums(*row) for row in rows]
     _add_silent_days(db, fleet)
+    _trim_lead_ins(db, fleet)
     return fleet
 
 
 def _add_silent_days(db: Connection, fleet: list[Sums]) -> None:
     """Count the daylight of days that have no row, which would otherwise flatter the coverage."""
     broken = {
-        sums.id: (sums, range(sums.first_day.toordinal(), sums.last_day.toordinal() + 1))
-        for sums in fleet
-        if sums.first_day and sums.last_day and sums.days <= (sums.last_day - sums.first_day).days
+        own.id: (own, own.first_day, own.last_day)
+        for own in fleet
+        if own.first_day and own.last_day and own.days != (own.last_day - own.first_day).days + 1
     }
-    if not broken:
-        return
-    usual_deg = Screening().night_elevation_deg
-    documents = select(plants.c.id, plants.c.document).where(plants.c.id.in_(broken))
-    for plant_id, document in db.execute(documents):
-        sums, days = broken[plant_id]
-        night_deg = json.loads(document)["screening"].get("night_elevation_deg", usual_deg)
-        sums.daylight_h = max(sums.daylight_h or 0, _daylight_h(days, sums.latitude, night_deg))
+    for plant_id, plant in find_each(db, broken).items():
+        own, first, last = broken[plant_id]
+        night_deg = plant.screening.night_elevation_deg
+        daylight_h = daylight.of_every_day_h(first, last, plant.latitude, night_deg)
+        own.daylight_h = max(own.daylight_h or 0, daylight_h)
 
 
-def _daylight_h(days: range, latitude: float, night_deg: float) -> float:
-    """Sum the sunrise equation. To follow the sun itself would take seconds for a fleet."""
-    sin_dec, cos_dec = _declinations(days)
-    lat, night = np.radians([latitude, night_deg])
-    half_day = np.arccos(
-        ((np.sin(night) - np.sin(lat) * sin_dec) / (np.cos(lat) * cos_dec)).clip(-1, 1)
-    )
-    return float(24 / np.pi * half_day.sum())
-
-
-@lru_cache(maxsize=256)
-def _declinations(days: range) -> tuple[FloatArray, FloatArray]:
-    """Give the sine and cosine at each noon, by the Astronomical Almanac's short formula."""
-    since = np.arange(days.start, days.stop) - _J2000
-    anomaly = np.radians(357.528 + 0.9856003 * since)
-    longitude = 280.460 + 0.9856474 * since + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
-    sine = np.sin(np.radians(23.439)) * np.sin(np.radians(longitude))
-    return sine, np.sqrt(1 - sine**2)
+def _trim_lead_ins(db: Connection, fleet: list[Sums]) -> None:
+    """Leave out a first day's daylight where the log begins only with its last minutes."""
+    suspects = {own.id: own for own in fleet if own.opens_in_the_dark}
+    first_days = defaultdict(list)
+    for own in suspects.values():
+        first_days[own.first_day].append(own.id)
+    for date, plant_ids in first_days.items():
+        chosen = ledger_days.c.date == date, ledger_days.c.plant_id.in_(plant_ids)
+        query = select(plants.c.id, plants.c.document, ledger_days.c.document).join(ledger_days)
+        for plant_id, plant, day in db.execute(query.where(*chosen)):
+            if day and (own := suspects[plant_id]).daylight_h:
+                own.daylight_h -= daylight.before_lead_in_h(plant, day)
