@@ -11,7 +11,10 @@ import pytest
 from tests.support.gateway import bearer, problem, running_gateway
 from tests.support.stack import ADMIN_KEY
 
-pytestmark = pytest.mark.xdist_group("servers")
+pytestmark = [
+    pytest.mark.xdist_group("servers"),
+    pytest.mark.filterwarnings("error::pydantic.warnings.UnsupportedFieldAttributeWarning"),
+]
 
 PUBLIC = {"/healthz", "/readyz"}
 HIDDEN = "hidden-plant"

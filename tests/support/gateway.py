@@ -8,6 +8,7 @@ from functools import cache
 
 import httpx
 import pytest
+import structlog
 
 from pvassay.listening import listen
 from pvassay.simulator import DUAL_AXIS, simulate
@@ -87,6 +88,8 @@ class Gateway(httpx.Client):
 
 @contextmanager
 def running_gateway(folder, **settings):
+    if not structlog.is_configured():  # or a request's line would be printed between two tests
+        structlog.configure(logger_factory=structlog.stdlib.LoggerFactory())
     server = http_server(local_settings(folder, **settings))
     with listen("127.0.0.1", 0, "") as listener:
         port = listener.getsockname()[1]

@@ -1,6 +1,5 @@
 """The gateway, put together."""
 
-import warnings
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -29,8 +28,6 @@ class Gateway(FastAPI):
 
 def create_app(settings: Settings) -> FastAPI:
     """Build the gateway. It connects on first use, so it starts while its parts are down."""
-    # FastAPI silences this itself, but too early for models whose build is deferred, as ours is.
-    warnings.filterwarnings("ignore", "The 'alias' attribute with value")
     app = Gateway(
         title="pvassay",
         version=version("pvassay"),

@@ -3,12 +3,23 @@
 from http import HTTPStatus
 
 from fastapi import HTTPException, Request, UploadFile
+from pydantic import BaseModel, ConfigDict
 from starlette.types import Message
 
 from pvassay_shared.documents import M, parse_document
 from pvassay_shared.limits import limits
 
 _LONGEST_NAME = 255
+
+
+class Body(BaseModel):
+    """List this last among the bases of a request's model.
+
+    Our models are built on first use, which is too late for FastAPI: it wraps a body in a way
+    that pydantic warns of, and hushes that only while it makes the route.
+    """
+
+    model_config = ConfigDict(defer_build=False)
 
 
 def limited(request: Request, most_bytes: int, remedy: str) -> Request:

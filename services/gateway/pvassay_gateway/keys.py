@@ -6,10 +6,11 @@ import secrets
 from typing import Any
 
 from pydantic import Field, TypeAdapter
-from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy import Connection, Row, bindparam, insert, select, update
 
 from pvassay_gateway import audit
 from pvassay_gateway.audit import Action
+from pvassay_gateway.bodies import Body
 from pvassay_gateway.paging import FIRST_PAGE, Page, Paging
 from pvassay_gateway.permissions import Caller, PlantId, Role
 from pvassay_gateway.refusals import ForbiddenError, NotFoundError, UnknownKeyError
@@ -20,9 +21,10 @@ from pvassay_shared.store.tables import keys, now
 
 _PREFIX = "pva_"  # so that a secret scanner can tell a key when it sees one
 _BY_AGE = TypeAdapter(tuple[float, str])
+_WITH_DIGEST = select(keys).where(keys.c.digest == bindparam("digest"))
 
 
-class KeyRequest(Input):
+class KeyRequest(Input, Body):
     name: Name
     """Who or what uses it. The audit trail shows this name."""
     role: Role
@@ -47,12 +49,11 @@ class NewKey(Key):
 def authenticate(store: Store, secret: str) -> Caller:
     """Find out whose key this is. Nothing is cached, so a revocation holds at once."""
     digest = _digest(secret)
-    query = select(keys).where(keys.c.digest == digest)
     with store.connect() as db:
-        row = db.execute(query).first()
+        row = db.execute(_WITH_DIGEST, {"digest": digest}).first()
         if row is None and secrets.compare_digest(digest, _first_digest(store)):
             _enrol_first_key(db, digest)
-            row = db.execute(query).one()
+            row = db.execute(_WITH_DIGEST, {"digest": digest}).one()
     return _caller(store, row)
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, PlainValidator, model_validator
 
+from pvassay_gateway.bodies import Body
 from pvassay_shared.limits import limits
 from pvassay_shared.schemas.base import Input, Name
 
@@ -31,7 +32,7 @@ def _cell(value: object) -> object:
 Cell = Annotated[object, PlainValidator(_cell, json_schema_input_type=float | str | None)]
 
 
-class Push(Input):
+class Push(Input, Body):
     """Rows as a logger's file would hold them. The bare list of rows will do too."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})

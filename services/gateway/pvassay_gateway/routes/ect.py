@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import File, UploadFile
 
 from pvassay_gateway import assays
+from pvassay_gateway.bodies import Body
 from pvassay_gateway.routing import CallerDep, StoreDep, api_router
 from pvassay_shared.schemas.ect import CalibrationOptions, EctOptions
 from pvassay_shared.schemas.job_status import JobStatus
@@ -12,12 +13,12 @@ from pvassay_shared.schemas.job_status import JobStatus
 router = api_router("Cell temperature", prefix="/v1/ect")
 
 
-class CalibrationForm(CalibrationOptions):
+class CalibrationForm(CalibrationOptions, Body):
     readings: UploadFile
     """A table of irradiance, temperature and open-circuit voltage."""
 
 
-class EctForm(EctOptions):
+class EctForm(EctOptions, Body):
     device: UploadFile
     """A device file, or a calibration's result as JSON."""
     readings: UploadFile

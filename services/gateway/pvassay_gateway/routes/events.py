@@ -3,6 +3,7 @@
 from fastapi import Response
 
 from pvassay_gateway import events
+from pvassay_gateway.bodies import Body
 from pvassay_gateway.events import ChangedEntry, Entry
 from pvassay_gateway.paging import Page
 from pvassay_gateway.routing import (
@@ -20,13 +21,17 @@ from pvassay_shared.schemas.logbook import Event
 router = api_router("Logbook", prefix="/v1/plants/{plant_id}")
 
 
+class NewEntry(Event, Body):
+    """A logbook entry. A time with no offset is on the plant's clock."""
+
+
 @router.post(
     "/events",
     status_code=201,
     responses={200: {"model": ChangedEntry, "description": "The logbook had this very entry."}},
 )
 def add_event(
-    store: StoreDep, caller: CallerDep, plant_id: PlantPath, event: Event, response: Response
+    store: StoreDep, caller: CallerDep, plant_id: PlantPath, event: NewEntry, response: Response
 ) -> ChangedEntry:
     """Make a logbook entry. If it affects the figures, its `job` recomputes them."""
     entry = events.add(store, caller, plant_id, event)

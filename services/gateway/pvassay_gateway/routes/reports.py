@@ -6,7 +6,7 @@ from fastapi import File, UploadFile
 from fastapi.responses import StreamingResponse
 
 from pvassay_gateway import reports
-from pvassay_gateway.bodies import file_name
+from pvassay_gateway.bodies import Body, file_name
 from pvassay_gateway.downloads import saved_as
 from pvassay_gateway.paging import Page
 from pvassay_gateway.reports import ImageUpload
@@ -19,8 +19,12 @@ router = api_router("Reports")
 _ZIP = "application/zip"
 
 
+class NewReport(ReportRequest, Body):
+    """A plant and its period, or the job of an evaluation; and the details to print."""
+
+
 @router.post("/reports", status_code=202)
-def request_report(store: StoreDep, caller: CallerDep, request: ReportRequest) -> JobStatus:
+def request_report(store: StoreDep, caller: CallerDep, request: NewReport) -> JobStatus:
     """Ask for a report on a plant's period, or on a finished ECT or PV-IES evaluation.
 
     The job's `result_url` gives the PDF. It never changes, even when the plant's data do.

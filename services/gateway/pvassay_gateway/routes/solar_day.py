@@ -1,11 +1,10 @@
 """The reference solar day."""
 
-import datetime as dt
 from typing import Annotated
 
 from fastapi import Query
 
-from pvassay_gateway.routing import api_router
+from pvassay_gateway.routing import Date, api_router
 from pvassay_shared.schemas.solar_day import SolarDay
 from pvassay_shared.solar.reference_day import solar_day
 
@@ -22,7 +21,7 @@ def get_solar_day(
     latitude: Annotated[
         float | None, Query(description="With `date`, it stands in for `hours`.")
     ] = None,
-    date: dt.date | None = None,
+    date: Annotated[Date | None, Query(description="As 2024-06-21.")] = None,
     step_min: Annotated[float, Query(description="The profile's step.")] = 60,
     bad_day_fraction: Annotated[
         float | None, Query(description="Say when to cover modules, to leave them this share.")
