@@ -88,6 +88,10 @@ class Days:
 
     def with_neighbours(self) -> "Days":
         """Add the day before and the day after: all that these days' ledger rows depend on."""
+        return self._with_neighbours
+
+    @cached_property
+    def _with_neighbours(self) -> "Days":
         return Days(self.first - ONE_DAY, self.last + ONE_DAY, self.zone)
 
     def by_month(self) -> Iterator["Days"]:

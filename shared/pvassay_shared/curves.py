@@ -42,7 +42,7 @@ class Curve:
 
     def cut(self, edges_ms: IntArray) -> "Curve":
         """Give the same function on finer edges, which must include its own."""
-        if edges_ms is self.edges_ms or np.array_equal(edges_ms, self.edges_ms):
+        if same_edges(edges_ms, self.edges_ms):
             return self
         pieces = self.piece_at(edges_ms[:-1])
         return Curve(
@@ -64,13 +64,21 @@ class Curve:
 NO_CURVE = Curve(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
 
 
-def common_edges(sets: Iterable[IntArray]) -> IntArray:
-    """Merge several runs of edges. The channels of one log share theirs, which costs nothing."""
+def same_edges(one: IntArray, other: IntArray) -> bool:
+    return one is other or (len(one) == len(other) and bool((one == other).all()))
+
+
+def distinct_edges(runs: Iterable[IntArray]) -> list[IntArray]:
     distinct: list[IntArray] = []
-    for edges in sets:
-        if len(edges) and not any(np.array_equal(edges, known) for known in distinct):
+    for edges in runs:
+        if len(edges) and not any(same_edges(edges, known) for known in distinct):
             distinct.append(edges)
-    if len(distinct) < 2:
+    return distinct
+
+
+def common_edges(runs: Iterable[IntArray]) -> IntArray:
+    """Merge several runs of edges. The channels of one log share theirs, which costs nothing."""
+    if len(distinct := distinct_edges(runs)) < 2:
         return distinct[0] if distinct else NO_CURVE.edges_ms
     merged = np.sort(np.concatenate(distinct), kind="stable")
     return merged[np.concatenate([[True], merged[1:] != merged[:-1]])]

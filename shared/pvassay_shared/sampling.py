@@ -1,7 +1,7 @@
 """How often each channel is logged: its regular interval, day by day."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
@@ -28,15 +28,24 @@ class Cadence(NamedTuple):
     """True for a slow channel in a faster log, whose blanks are no readings at all."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Stretch:
     """Days over which no channel changes its cadence. They are worked as one set of arrays."""
 
     days: Days
     cadences: dict[str, Cadence]
+    _sampled: tuple[Readings, dict[str, Sampled]] | None = field(default=None, init=False)
 
     def sample(self, plant: Plant, readings: Readings) -> dict[str, Sampled]:
-        """Take each channel's readings on these days and their two neighbours."""
+        """Take each channel's readings on these days and their two neighbours.
+
+        Stages that run in one process share the result, and so the work done on its stamps.
+        """
+        if self._sampled is None or self._sampled[0] is not readings:
+            self._sampled = readings, self._sample(plant, readings)
+        return self._sampled[1]
+
+    def _sample(self, plant: Plant, readings: Readings) -> dict[str, Sampled]:
         window = self.days.with_neighbours()
         bounds = window.start_ms, window.end_ms
         timings: dict[tuple[int, Labelling, Cadence], Timing] = {}

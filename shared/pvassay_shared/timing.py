@@ -8,7 +8,7 @@ import numpy as np
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray
 from pvassay_shared.curves import NO_CURVE, Curve
 from pvassay_shared.schemas.channel import Labelling
-from pvassay_shared.spans import NEVER, Spans
+from pvassay_shared.spans import Spans
 
 GAP_FACTOR = 1.5  # IEC 62670-2, 10.2
 
@@ -33,18 +33,19 @@ class Timing:
     def covers(self) -> tuple[IntArray, IntArray]:
         """The start and end of the time that each reading speaks for."""
         time, gaps = self.time_ms, self.gaps
-        start, end = time.copy(), time.copy()
-        if self.labelling is Labelling.INSTANT:
-            start[1:] = end[:-1] = (time[:-1] + time[1:]) >> 1
-            start[gaps + 1], end[gaps] = time[gaps + 1], time[gaps]
-        elif self.labelling is Labelling.MEAN_ENDING:
-            start[:1] -= self.regular_ms
-            start[1:] = time[:-1]
+        if self.labelling is Labelling.MEAN_ENDING:
+            start = np.concatenate([time[:1] - self.regular_ms, time[:-1]])
             start[gaps + 1] = time[gaps + 1] - self.regular_ms
-        else:
-            end[-1:] += self.regular_ms
-            end[:-1] = time[1:]
+            return start, time
+        if self.labelling is Labelling.MEAN_BEGINNING:
+            end = np.concatenate([time[1:], time[-1:] + self.regular_ms])
             end[gaps] = time[gaps] + self.regular_ms
+            return time, end
+        bounds = np.concatenate([time[:1], (time[:-1] + time[1:]) >> 1, time[-1:]])
+        start, end = bounds[:-1], bounds[1:]
+        if len(gaps):
+            end = end.copy()
+            start[gaps + 1], end[gaps] = time[gaps + 1], time[gaps]
         return start, end
 
     @cached_property
@@ -67,8 +68,6 @@ class Timing:
 
     def spans(self, chosen: BoolArray) -> Spans:
         """Give the time that the chosen readings speak for."""
-        if not chosen.any():
-            return NEVER
         return Spans.where(chosen, *self.covers, breaks=self.gaps)
 
     def during(self, spans: Spans) -> BoolArray:

@@ -1,6 +1,7 @@
 """One side's sums for each day: what was counted, and what was left out (IEC 62670-2, 10.4)."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,16 +37,18 @@ class _Counted:
 
     def __init__(self, cells: Cells, codes: CodeArray) -> None:
         self._cells = cells
-        self._hours = cells.hours * (codes == COUNTED)
+        self._counted = codes == COUNTED
+        self._hours = np.where(self._counted, cells.hours, 0)
 
     def hours(self, chosen: BoolArray | bool = True) -> list[float]:
-        return list(self._cells.by_day(self._hours * chosen).tolist())
+        spans = self._cells.spans(self._counted & chosen)
+        return spans.hours_between(self._cells.edges_ms[self._cells.day_cuts]).tolist()
 
     def kilo(self, rate: FloatArray) -> list[float]:
         """Integrate W to kWh, or W/m² to kWh/m². Where the rate is missing it adds nothing."""
         amounts = rate * self._hours
         amounts[np.isnan(amounts)] = 0
-        return list((self._cells.by_day(amounts) / 1000).tolist())
+        return (self._cells.by_day(amounts) / 1000).tolist()
 
 
 def daily_accounts(
@@ -64,13 +67,13 @@ def daily_accounts(
         **(_electrical(plant, counted, conditions, flows) if flows else {}),
     }
     excluded = np.flatnonzero(codes != COUNTED)
-    excluded_by_day = np.split(excluded, np.searchsorted(excluded, cells.day_cuts))[1:-1]
+    cuts = excluded.searchsorted(cells.day_cuts).tolist()
     return [
         Account(
             **{name: column[day] for name, column in columns.items()},
-            **_left_out(cells, conditions, flows, rows, codes),
+            **_left_out(cells, conditions, flows, excluded[first:stop], codes),
         )
-        for day, rows in enumerate(excluded_by_day)
+        for day, (first, stop) in enumerate(pairwise(cuts))
     ]
 
 

@@ -1,14 +1,28 @@
 """Time, cut wherever anything changes. In a cell every curve is one straight piece or a gap."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, sums_between
 from pvassay_shared.civil import Days
-from pvassay_shared.curves import Curve, common_edges
+from pvassay_shared.curves import Curve, common_edges, distinct_edges, same_edges
 from pvassay_shared.spans import Spans
+
+_NO_BREAKS = np.empty(0, dtype=np.int64)
+
+
+class _Placing(NamedTuple):
+    """How the cells lie on one run of edges. Most are a whole piece of it."""
+
+    edges_ms: IntArray
+    pieces: IntArray
+    """The piece that holds each cell, or the nearest where none does."""
+    partial: IntArray
+    """The cells that are less than a piece, or outside them all."""
+    along: FloatArray
+    """How far along its piece the middle of each partial cell lies, and NaN outside."""
 
 
 class Cells:
@@ -16,53 +30,64 @@ class Cells:
 
     def __init__(self, days: Days, curves: Iterable[Curve], spans: Iterable[Spans]) -> None:
         midnights = days.with_neighbours().edges_ms
-        cuts = [midnights, *(c.edges_ms for c in curves), *(s.bounds_ms for s in spans)]
-        edges = common_edges(cuts)
-        self.edges_ms = edges[
-            edges.searchsorted(midnights[0]) : edges.searchsorted(midnights[-1]) + 1
-        ]
+        self._runs = distinct_edges(
+            [midnights, *(c.edges_ms for c in curves), *(s.bounds_ms for s in spans)]
+        )
+        edges = common_edges(self._runs)
+        first, last = edges.searchsorted(midnights[[0, -1]])
+        self._window = slice(first, last)
+        self.edges_ms = edges[first : last + 1]
         self.start_ms, self.end_ms = self.edges_ms[:-1], self.edges_ms[1:]
         self.hours = (self.end_ms - self.start_ms) / HOUR_MS
         self.day_cuts = np.searchsorted(self.edges_ms, days.edges_ms)
-        self._placings: list[tuple[IntArray, IntArray, FloatArray]] = []
+        self._placings: list[_Placing] = []
 
     def __len__(self) -> int:
         return len(self.hours)
 
-    @cached_property
-    def _middle_ms(self) -> FloatArray:
-        return (self.start_ms + self.end_ms) / 2
-
     def pieces(self, curve: Curve) -> IntArray:
-        """Find the piece of a curve that holds each cell, or the first where none does."""
-        return self._placing(curve)[0]
+        """Find the piece of a curve that holds each cell, or the nearest where none does."""
+        return self._placing(curve).pieces
 
     def mean(self, curve: Curve) -> FloatArray:
         """Give a curve's mean in each cell, and NaN in its gaps."""
         if not curve:
             return np.full(len(self), np.nan)
-        pieces, along = self._placing(curve)
-        return curve.opening[pieces] + (curve.closing - curve.opening)[pieces] * along
+        _, pieces, partial, along = self._placing(curve)
+        means = ((curve.opening + curve.closing) * 0.5).take(pieces)
+        opening, closing = curve.opening[pieces[partial]], curve.closing[pieces[partial]]
+        means[partial] = opening + (closing - opening) * along
+        return means
 
     def within(self, spans: Spans) -> BoolArray:
         return spans.overlap(self.start_ms, self.end_ms)
 
     def spans(self, chosen: BoolArray) -> Spans:
-        return Spans.where(chosen, self.start_ms, self.end_ms, breaks=np.empty(0, dtype=np.int64))
+        return Spans.where(chosen, self.start_ms, self.end_ms, breaks=_NO_BREAKS)
 
     def by_day(self, amounts: FloatArray) -> FloatArray:
         """Sum over each day, leaving out the two neighbours."""
         return sums_between(amounts, self.day_cuts)
 
-    def _placing(self, curve: Curve) -> tuple[IntArray, FloatArray]:
-        """Place the cells on a curve's edges, once for all the curves that share them."""
-        for edges, pieces, along in self._placings:
-            if edges is curve.edges_ms or np.array_equal(edges, curve.edges_ms):
-                return pieces, along
-        edges = curve.edges_ms
-        # Interpolating the row numbers finds the piece and the place along it in one fast pass.
-        places = np.interp(self._middle_ms, edges, np.arange(len(edges)), np.nan, np.nan)
-        pieces = np.fmax(places, 0).astype(np.int64)
-        along = places - pieces
-        self._placings.append((edges, pieces, along))
-        return pieces, along
+    def _placing(self, curve: Curve) -> _Placing:
+        """Place the cells once for all the curves that share their edges."""
+        for known in self._placings:
+            if same_edges(known.edges_ms, curve.edges_ms):
+                return known
+        self._placings.append(self._place(curve.edges_ms))
+        return self._placings[-1]
+
+    def _place(self, edges: IntArray) -> _Placing:
+        """Work from the cuts that others made in these edges, which are usually few."""
+        cuts = common_edges(run for run in self._runs if not same_edges(run, edges))
+        after = edges.searchsorted(cuts)
+        after = after[edges.take(after, mode="clip") != cuts]
+        pieces = np.insert(np.arange(len(edges)), after, after - 1)[self._window]
+        # A cut makes partial cells of the two that meet at it.
+        starting = after + np.arange(len(after)) - self._window.start
+        partial = np.concatenate([starting - 1, starting])
+        partial = partial[(partial >= 0) & (partial < len(pieces))]
+        np.clip(pieces, 0, len(edges) - 2, out=pieces)
+        start, end = edges[pieces[partial]], edges[pieces[partial] + 1]
+        along = ((self.start_ms[partial] + self.end_ms[partial]) / 2 - start) / (end - start)
+        return _Placing(edges, pieces, partial, np.where((along > 0) & (along < 1), along, np.nan))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pvassay_irradiance_qc.screening import Sensor
 from pvassay_shared.arrays import MINUTE_MS, FloatArray, IntArray
-from pvassay_shared.curves import reduce_ranges
+from pvassay_shared.curves import reduce_ranges, same_edges
 from pvassay_shared.schemas.ledger import Rejection
 from pvassay_shared.schemas.screening import Screening
 
@@ -53,9 +53,7 @@ def _departures(
 
 def _seen_at(other: Sensor, sensor: Sensor) -> FloatArray:
     """Give another sensor's values at this one's moments."""
-    if other.timing is sensor.timing or np.array_equal(
-        other.timing.middle_ms, sensor.timing.middle_ms
-    ):
+    if same_edges(other.timing.middle_ms, sensor.timing.middle_ms):
         return other.accepted
     return other.timing.curve(other.accepted).at(sensor.timing.middle_ms)
 

@@ -69,8 +69,7 @@ def _sensor_days(
     def kwh_m2(chosen: BoolArray) -> list[float]:
         return (sums_between(exposure * chosen, cuts) / (1000 * HOUR_MS)).tolist()
 
-    reasons = Rejection if sensor.flags.any() else ()
-    rejected = {reason: daylight_h(sensor.rejected(reason)) for reason in reasons}
+    rejected = {reason: daylight_h(sensor.rejected(reason)) for reason in sensor.reasons}
     lit_at_night = timing.spans(sensor.night & (sensor.accepted > 0))
     columns = {
         "daylight_h": daylight_h(np.ones(len(timing), dtype=bool)),

@@ -1,9 +1,7 @@
 """The tests that one sensor's readings must pass by themselves (IEC 62670-2, 10.3 and Annex A)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import reduce
-from operator import or_
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,15 +34,21 @@ class Sensor:
     accepted: FloatArray
     """The values to use: never negative, and NaN where rejected."""
     suspicious: BoolArray
+    reasons: list[Rejection] = field(default_factory=list)
+    """The tests that any of its readings failed."""
 
     def reject(self, failing: BoolArray, reason: Rejection) -> None:
         """Reject readings. One that fails several tests keeps its first reason."""
         if failing.any():
             self.flags[failing & (self.flags == 0)] = REJECTIONS.index(reason)
             self.accepted[failing] = np.nan
+            self.reasons.append(reason)
 
     def rejected(self, *reasons: Rejection) -> BoolArray:
-        return reduce(or_, (self.flags == REJECTIONS.index(reason) for reason in reasons))
+        marks = np.zeros(len(self.flags), dtype=bool)
+        for reason in set(reasons).intersection(self.reasons):
+            marks |= self.flags == REJECTIONS.index(reason)
+        return marks
 
 
 def screen_sensor(

@@ -46,12 +46,14 @@ def roll_up(
     rows = [day for day in days if (first or date.min) <= day.date <= (last or date.max)]
     days = whole_period(plant, rows, logbook)
     calculator, sides = Calculator(plant), plant.sides
-    totals = Totals.of(days, sides)
-    daily = [Day(date=day.date, **calculator.figures(Totals.of([day], sides))) for day in days]
-    monthly = [
-        Month(month=month, **calculator.figures(Totals.of(list(own), sides)))
-        for month, own in groupby(days, key=lambda day: day.date.isoformat()[:7])
-    ]
+    by_day = [Totals.of_day(day, sides) for day in days]
+    by_month = {
+        month: Totals.joined(list(own), sides)
+        for month, own in groupby(by_day, key=lambda part: part.days[0].date.isoformat()[:7])
+    }
+    totals = Totals.joined(list(by_month.values()), sides)
+    daily = [Day(date=part.days[0].date, **calculator.figures(part)) for part in by_day]
+    monthly = [Month(month=month, **calculator.figures(part)) for month, part in by_month.items()]
     period, entries, warnings = Period(), [], [*period_not_covered(days, first, last)]
     if days:
         span = Days(days[0].date, days[-1].date, plant.zone)

@@ -24,14 +24,22 @@ class Totals:
 
     @classmethod
     def of(cls, days: Sequence[LedgerDay], sides: Sequence[Side]) -> "Totals":
-        accounts = [_added(Account, [day.lead for day in days])]
-        if len(sides) > 1:
-            accounts.append(_added(Account, [day.dc for day in days if day.dc]))
-        sensors = _grouped(day.sensors for day in days)
+        return cls.joined([cls.of_day(day, sides) for day in days], sides)
+
+    @classmethod
+    def of_day(cls, day: LedgerDay, sides: Sequence[Side]) -> "Totals":
+        accounts = {side: day.lead if side is sides[0] else day.dc or Account() for side in sides}
+        return cls([day], day.hours, day.daylight_h, day.lead, accounts, day.sensors)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Totals"], sides: Sequence[Side]) -> "Totals":
+        accounts = [_added(Account, [part.lead for part in parts])]
+        accounts += (_added(Account, [part.sides[side] for part in parts]) for side in sides[1:])
+        sensors = _grouped(part.sensors for part in parts)
         return cls(
-            days,
-            hours=sum(day.hours for day in days),
-            daylight_h=sum(day.daylight_h for day in days),
+            [day for part in parts for day in part.days],
+            hours=sum(part.hours for part in parts),
+            daylight_h=sum(part.daylight_h for part in parts),
             lead=accounts[0],
             sides=dict(zip(sides, accounts, strict=False)),
             sensors={name: _added(SensorDay, records) for name, records in sensors.items()},
@@ -60,8 +68,9 @@ def _added(model: type[M], records: Sequence[M]) -> M:
     if len(records) == 1:
         return records[0]
     sums: dict[str, Any] = {}
-    for name in model.model_fields if records else ():
-        values = [value for record in records if (value := getattr(record, name)) is not None]
+    rows = [vars(record) for record in records]
+    for name in rows[0] if rows else ():
+        values = [value for row in rows if (value := row[name]) is not None]
         if name == "excluded":
             sums[name] = total_excluded(values)
         elif name != "spans":
