@@ -176,7 +176,7 @@ def test_a_log_withdrawn_before_it_is_read_leaves_nothing(store, sim):
 
 
 def test_everything_is_rebuilt_from_the_raw_files(store, sim):
-    contents = [sim.log_csv(), rows(sim, 700, 800, gain=0.9)]
+    contents = [sim.log_csv(), *(rows(sim, n, n + 20, gain=0.9) for n in range(700, 800, 10))]
     loaded(store, sim, *contents)
     store.objects.delete([*objects(store, "segments"), *objects(store, "traces")])
     with store.transaction() as tx:

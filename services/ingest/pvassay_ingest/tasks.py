@@ -93,7 +93,8 @@ def _reread(store: Store, revision: revisions.Revision, log: Log) -> bool:
         new, warnings = [], [Notice(code="log-unreadable", message=message)]
     with store.transaction() as tx:
         recorded = logs.record_reading(tx, log, revision.reading, new, warnings, error)
-    series.merge_around(store, revision, new)
+    # The later logs' segments are about to be replaced, and may be lost or damaged.
+    series.merge_around(store, revision, new, last_log_id=log.id)
     return recorded
 
 

@@ -73,10 +73,8 @@ def any_unfinished(db: Connection, plant_id: str, kinds: Collection[JobKind]) ->
 def any_unmended(db: Connection, plant_id: str, kinds: Collection[JobKind]) -> bool:
     """Tell whether such a job has failed, and the whole ledger has not been worked out since."""
     own = jobs.c.plant_id == plant_id
-    failed = db.execute(
-        select(jobs.c.kind, jobs.c.created_at).where(own, jobs.c.error.is_not(None))
-    ).all()
-    last = max((created_at for kind, created_at in failed if kind in kinds), default=None)
+    failed = select(jobs.c.kind, jobs.c.created_at).where(own, jobs.c.error.is_not(None))
+    last = max((at for kind, at in db.execute(failed) if kind in kinds), default=None)
     if last is None:
         return False
     mended = select(jobs.c.id).where(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from math import inf
 
 from pvassay_shared.civil import Days, to_datetime
 from pvassay_shared.readings import Readings
@@ -39,8 +40,13 @@ def read_layers(
     return sorted(layers, key=lambda layer: layer[0])
 
 
-def merge_around(store: Store, revision: Revision, new: Sequence[Segment]) -> None:
-    """Merge the small segments near a log's last, so that no day is spread over many objects."""
+def merge_around(
+    store: Store, revision: Revision, new: Sequence[Segment], last_log_id: float = inf
+) -> None:
+    """Merge the small segments near a log's last, so that no day is spread over many objects.
+
+    Those that hold a log after `last_log_id` are left alone.
+    """
     if not new:
         return
     plant_id, days = revision.plant_id, Days.touched_by(*new[-1].span_ms, revision.plant.zone)
@@ -48,7 +54,7 @@ def merge_around(store: Store, revision: Revision, new: Sequence[Segment]) -> No
         near = segments.within(db, plant_id, days.start_ms, days.end_ms)
     by_days = defaultdict(list)
     for segment in near:
-        if segment.readings < _SMALL:
+        if segment.readings < _SMALL and max(segment.log_ids) <= last_log_id:
             first, last = (to_datetime(ms, days.zone).date() for ms in segment.span_ms)
             by_days[first, last].append(segment)
     for group in by_days.values():
