@@ -150,6 +150,16 @@ class TestHeader:
             ("power_kw", "kw"),
         ]
 
+    def test_units_under_a_row_of_other_remarks(self):
+        text = (
+            ",poa,state,power\n,Analog,Status,Analog\nDD.MM.YYYY,[W/m2],,[W]\n13.06.2024,1,Ok,2\n"
+        )
+        assert headings(text) == [("poa", "W/m2"), ("state", None), ("power", "W")]
+        assert read(text).warnings == []
+
+    def test_dashes_for_units(self):
+        assert read("time,poa,power\n,-,-\n" + ROWS).warnings == []
+
     def test_several_rows_of_names(self):
         text = ",East,,West,\ntime,P,E,P,E\n,W,Wh,W,Wh\n2024-06-13 10:00,1,2,3,4\n"
         assert headings(text) == [
@@ -197,6 +207,15 @@ class TestCampbell:
         found = read(CLEAN + "time,power,poa\n2024-06-13 11:00,7,8\n")
         assert found.values("power") == [4100.25, -1.5, 7]
 
+    @pytest.mark.parametrize("header", ["Datum,U,I", "TIME,POWER,POA"])
+    def test_a_second_header_of_other_names_is_refused(self, header):
+        assert "row 4: the header comes again" in refused(f"{CLEAN}{header}\n{LATER_ROWS}")
+
+    @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+    def test_joined_files_may_each_have_a_byte_order_mark(self, encoding):
+        found = read(CLEAN.encode(encoding) + CLEAN.replace(" 10:", " 11:").encode(encoding))
+        assert (found.values(), found.warnings) == ([4100.25, -1.5] * 2, [])
+
     def test_a_second_header_with_other_units_is_refused(self):
         text = self.HEADER + ROWS + self.HEADER.replace('"W"', '"kW"') + LATER_ROWS
         assert 'row 9: the header comes again, with "power" in kW, not W' in refused(text)
@@ -215,6 +234,7 @@ class TestRaggedRows:
         found = read("time,poa,power\n" + ROWS.replace("\n", ",\n"))
         assert_clean(found)
         assert found.warnings == []
+        assert len(headings(CLEAN.replace("\n", ",\n"))) == 2
 
     @pytest.mark.parametrize(
         "line",
@@ -231,6 +251,16 @@ class TestRaggedRows:
         found = read(CLEAN + line)
         assert_clean(found)
         assert "row 4" in found.message("rows-skipped")
+
+    @pytest.mark.parametrize("last", ["41", "4100.", "4100.2"])
+    def test_a_last_number_that_was_cut_short_is_skipped(self, last):
+        found = read(powers("4100.50", "4100.25", last).rstrip())
+        assert (found.values(), found.codes) == ([4100.5, 4100.25], ["rows-skipped"])
+
+    @pytest.mark.parametrize("cells", [("1.50", "2.25", "3.00"), ("1.5", "2.25", "3")])
+    def test_a_whole_last_number_needs_no_line_end(self, cells):
+        found = read(powers(*cells).rstrip())
+        assert (found.values(), found.warnings) == ([1.5, 2.25, 3], [])
 
     def test_blank_rows_are_no_fault(self):
         found = read(CLEAN.replace("25\n", "25\n\n   \n,,\n") + "\n,,\n")

@@ -37,6 +37,12 @@ class TestTables:
         assert found.texts("passed") == ["yes", "no"]
         assert found.texts("note") == ["", "cracked glass"]
 
+    def test_labels_that_spell_units_are_labels(self):
+        assert table("sample,phase\nA,V\nB,W\n").texts("sample") == ["A", "B"]
+
+    def test_a_row_of_dashes_under_the_names_is_no_reading(self):
+        assert table("irradiance,voc\n-,-\n200,21.5\n").numbers("voc").tolist() == [21.5]
+
     def test_one_column_with_decimal_commas(self):
         assert table("voc\n21,5\n22,25\n").numbers("voc").tolist() == [21.5, 22.25]
 
@@ -49,9 +55,9 @@ class TestTables:
     def test_a_doubt_is_raised_only_by_the_column_that_has_it(self):
         found = table("date\tmass\tcount\n01/02/2024\t1.234\t5\n")
         assert found.numbers("count").tolist() == [5]
-        with pytest.raises(InputError, match="decimals or for thousands"):
+        with pytest.raises(InputError, match=r"or for thousands. To settle it, save"):
             found.numbers("mass")
-        with pytest.raises(InputError, match="day or the month first"):
+        with pytest.raises(InputError, match=r"month first.* To do so, write the dates"):
             found.times("date")
 
     def test_split_times_are_joined_beside_the_columns_as_written(self):

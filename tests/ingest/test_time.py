@@ -8,6 +8,7 @@ import pytest
 
 import pvassay
 from pvassay_ingest.inspection import inspect
+from tests.ingest.test_containers import workbook
 from tests.support.logs import POA, moments, plant, read, refused, source, stamped
 
 MADRID = plant(timezone="Europe/Madrid")
@@ -42,9 +43,32 @@ class TestSpelling:
         assert read(stamped("1559225100"), at=MADRID).times() == moments("2019-05-30 14:05")
         assert read(stamped("43615.5"), at=MADRID).times() == moments("2019-05-30 10:00")
 
-    def test_a_header_may_state_the_zone(self):
-        log = "Time (UTC),power\n2019-05-30 14:05,1\n"
+    @pytest.mark.parametrize(
+        ("name", "time"),
+        [
+            ("Time (UTC)", "14:05"),
+            ("TimestampUTC", "14:05"),
+            ("time_utc", "14:05"),
+            ("Time (UTC + 1)", "15:05"),
+            ("Time (GMT−7)", "07:05"),
+            ("Time UTC+5.5", "19:35"),
+            ("Time UTC+0530", "19:35"),
+        ],
+    )
+    def test_a_header_may_state_the_zone(self, name, time):
+        log = f"{name},power\n2019-05-30 {time},1\n"
         assert read(log, at=MADRID).times() == moments("2019-05-30 14:05")
+
+    def test_an_hour_with_no_minutes(self):
+        assert read(stamped("5/30/2019 2 PM")).times() == moments("2019-05-30 14:00")
+
+    def test_the_end_of_a_range_is_no_offset(self):
+        assert "range" in refused(stamped("2024-06-13 10:00-10:15", "2024-06-13 10:15-10:30"))
+        assert read(stamped("2024-06-13 06:30-07:00")).times() == moments("2024-06-13 13:30")
+
+    @pytest.mark.parametrize("first", [2406131000, 2024061310, 240613100000])
+    def test_the_digits_of_a_date_are_no_count_of_seconds(self, first):
+        assert "no column holds dates" in refused(stamped(first, first + 1, first + 2))
 
     def test_the_spelling_may_change_late_in_the_file(self):
         early = every("2024-01-01", 1, 60_000)
@@ -67,11 +91,59 @@ class TestSplitColumns:
             ("Date,Time", "20240229,0905"),
             ("Date,Time", "45351,0.378472222"),
             ("Year,DOY,HHMM", "2024,60,905"),
+            ("Date,Time", "20240229,090500"),
+            ("Date,Time", "2024-02-29,9.05"),
+            ("Date,Time,AM/PM", "2024-02-29,9:05,AM"),
+            ("Date,Time,UTC offset", "2024-02-29,11:05,+02:00"),
+            ("Time,Zone", "2024-02-29 10:05,CET"),
+            ("Date,Epoch", "2024-02-29,1709197500"),
             ("Year,Month,Day,Hour,Minute", "2024,2,29,9,5"),
         ],
     )
     def test_they_are_joined(self, names, cells):
         assert read(f"{names},power\n{cells},1\n").times() == moments("2024-02-29 09:05")
+
+    @pytest.mark.parametrize(
+        ("cells", "expected"),
+        [
+            ("9 10 11", "09:00 10:00 11:00"),
+            ("0 1 2", "00:00 00:01 00:02"),
+            ("9.5 9.75 10", "09:30 09:45 10:00"),
+            ("9.30 9.45 10.00", "09:30 09:45 10:00"),
+            ("5900 10000 10100", "00:59 01:00 01:01"),
+            ("11:59,AM 12:00,PM 1:00,PM", "11:59 12:00 13:00"),
+        ],
+    )
+    def test_a_time_of_day_is_judged_by_its_column(self, cells, expected):
+        rows = "".join(f"1,2024-06-13,{cell}\n" for cell in cells.split())
+        found = read(f"power,date,time{',half' if 'M' in cells else ''}\n{rows}")
+        assert found.times() == moments(*(f"2024-06-13 {time}" for time in expected.split()))
+
+    @pytest.mark.parametrize(
+        ("names", "row"),
+        [
+            ("Runtime,Year,Month,Day,Hour,Minute", "41000.{0},2024,6,13,10,{0}"),
+            ("Record,Year,DOY,HHMM", "170000000{0},2024,165,100{0}"),
+            ("Date,Sunrise,Time", "2024-06-13,06:44,10:0{0}"),
+            ("Uploaded,Timestamp", "2024-06-14 01:0{0},2024-06-13 10:0{0}"),
+        ],
+    )
+    def test_a_column_that_only_looks_like_the_time_is_passed_over(self, names, row):
+        found = read(f"{names},power\n" + "".join(f"{row.format(x)},1\n" for x in range(3)))
+        assert (found.times(), found.warnings) == (every("2024-06-13 10:00", 1, 3), [])
+
+    @pytest.mark.parametrize(("name", "cell"), [("E-Day", "410{}.5"), ("Sunshine", "10:{}")])
+    def test_a_daily_table_takes_no_time_from_its_figures(self, name, cell):
+        rows = "".join(f"2024-06-{day},1,{cell.format(day)}\n" for day in (13, 14))
+        assert read(f"Date,power,{name}\n{rows}").times() == moments("2024-06-13", "2024-06-14")
+
+    def test_a_choice_between_two_columns_of_stamps_is_told(self):
+        log = "from,to,power\n" + "".join(
+            f"{x},{x + timedelta(minutes=5)},1\n" for x in every("2024-06-13", 5, 2)
+        )
+        assert '"from" and "to"' in read(log).message("time-column")
+        chosen = read(log, at=plant(log={"timestamp": "to"}))
+        assert (chosen.times(), chosen.warnings) == (every("2024-06-13 00:05", 5, 2), [])
 
     def test_the_plant_file_may_name_them(self):
         log = "saved,a,b,c,power\n2025-01-01 08:00,2024,60,905,1\n"
@@ -100,6 +172,22 @@ class TestDayOrMonthFirst:
         found = read(stamped(*(f"{x:{spelling} %H:%M}" for x in times)))
         assert found.times() == times
         assert words in found.message("date-order")
+
+    def test_days_a_week_apart_are_not_taken_for_years_apart(self):
+        found = read(stamped("24/06/13 10:00", "24/06/20 10:00"))
+        assert found.times() == moments("2024-06-13 10:00", "2024-06-20 10:00")
+        assert "year first" in found.message("date-order")
+
+    def test_one_day_with_dashes_might_have_the_year_first(self):
+        assert "year could be first" in read(stamped("24-06-13 10:00")).message("date-order")
+
+    def test_a_workbook_that_swapped_the_dates_it_could_is_refused(self):
+        def book(*days):
+            stamps = [*(datetime(2024, *day, 10) for day in days), "13/06/2024 10:00"]
+            return workbook(Log=[["time", "power"], *([stamp, 1] for stamp in stamps)])
+
+        assert "swapped the day and the month" in refused(book((11, 6), (12, 6)))
+        assert read(book((6, 11), (6, 12))).times() == every("2024-06-11 10:00", 1440, 3)
 
     def test_otherwise_it_is_asked_for(self):
         log = stamped("03/02/2024 10:00", "03/02/2024 10:01")
@@ -199,6 +287,27 @@ def test_rows_are_sorted(order):
     found = read("time,power\n" + "".join(rows), at=plant(rated_power_w=1e6))
     assert found.times() == times
     assert found.values() == list(range(60_000))
+
+
+class TestStepsBack:
+    def test_a_twelve_hour_clock_with_no_am_or_pm_is_refused(self):
+        log = stamped(*(f"2024-06-13 {hour}:00" for hour in (10, 11, 12, 1, 2)))
+        assert "row 5: the time goes from 12 o'clock back to 1" in refused(log)
+
+    def test_midnight_under_the_date_that_it_ends(self):
+        found = read(stamped("2024-06-13 23:45", "2024-06-13 00:00", "2024-06-14 00:15"))
+        assert found.times() == every("2024-06-13 23:45", 15, 3)
+        assert "row 3" in found.message("midnight-moved")
+
+    @pytest.mark.parametrize("last", ["2024-06-13", "2024-06-1"])
+    def test_dated_totals_and_a_cut_stamp_are_no_readings(self, last):
+        found = read(stamped("2024-06-13 23:30", "2024-06-13 23:45", last))
+        assert (found.values(), found.codes) == ([1, 2], ["rows-skipped"])
+
+    def test_days_out_of_order_are_all_kept(self):
+        assert read(stamped(*(f"2024-06-1{x}" for x in (1, 3, 2, 4)))).values() == [1, 3, 2, 4]
+        days = stamped(*every("2024-06-14", 360, 4), *every("2024-06-13", 360, 4))
+        assert read(days).values() == [5, 6, 7, 8, 1, 2, 3, 4]
 
 
 class TestRepeatedStamps:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import timedelta, timezone, tzinfo
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -33,7 +33,10 @@ _POSSIBLE = {
     Dimension.ANGLE: (-360.0, 360.0),
 }
 _POSSIBLE_OF_RATING = (-0.1, 1.5)
-_STATED_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt) ?([+-]\d\d?(?::?\d\d)?)?(?![a-z])", re.IGNORECASE)
+_STATED_ZONE = re.compile(
+    r"(?:(?<![a-zA-Z])(?i:utc|gmt)|(?<=[a-z])(?:UTC|Utc|GMT))(?![a-zA-Z])"
+    r"(?: ?(?P<sign>[-+−]) ?(?P<hours>1[0-4]|0?\d)(?:(?P<part>[.,]\d+)|:?(?P<minutes>[0-5]\d))?\b)?"
+)
 
 
 class Match(NamedTuple):
@@ -86,10 +89,9 @@ def zone_of(plant: Plant, channel: Channel, time_names: Sequence[str]) -> tzinfo
     if declared := channel.timezone or plant.log.timezone:
         return parse_zone(declared)
     if stated := _STATED_ZONE.search(" ".join(time_names)):
-        try:
-            return parse_zone(stated[1]) if stated[1] else UTC
-        except ValueError:
-            pass
+        hours = float(f"{stated['hours'] or 0}{stated['part'] or ''}".replace(",", "."))
+        offset = timedelta(minutes=round(60 * hours) + int(stated["minutes"] or 0))
+        return timezone(offset if stated["sign"] == "+" else -offset)
     return plant.zone
 
 
@@ -117,7 +119,8 @@ class ChannelReader:
         values = logged[0] * logged[1] if self.channel.times else logged[0]
         unit = self.channel.unit
         if (factor := self.channel.scale * unit.factor) != 1 or unit.offset:
-            values = values * factor + unit.offset
+            values = values * factor
+            values += unit.offset
         if self._possible is None:
             return values
         impossible = (values < self._possible[0]) | (values > self._possible[1])

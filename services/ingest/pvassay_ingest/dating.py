@@ -1,16 +1,21 @@
 """Gathering the dates that decide a log's date order, only if the log turns out to need one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from pvassay_ingest.date_order import Ruling, settle_order, stated_order
+import numpy as np
+import pyarrow as pa
+
+from pvassay_ingest.date_order import Ruling, refuse_half_converted, settle_order, stated_order
 from pvassay_ingest.opening import Book, Readable, open_book
 from pvassay_ingest.refusals import AmbiguityError, NoTableError
 from pvassay_ingest.sheet import Faults, Sheet
 from pvassay_ingest.spelling import NumericDate
-from pvassay_ingest.stamps import DayOf, numeric_dates
-from pvassay_ingest.time_columns import Role, TimeColumns, find_time_columns
+from pvassay_ingest.stamps import DayOf, read_stamps
+from pvassay_ingest.time_columns import Role, TimeColumns
+from pvassay_ingest.time_search import find_time_columns
+from pvassay_shared.arrays import DAY_MS
 from pvassay_shared.errors import InputError
 from pvassay_shared.headings import find_column
 from pvassay_shared.schemas.base import Notice
@@ -80,7 +85,10 @@ def time_columns_of(sheet: Sheet, settings: LogSettings) -> TimeColumns | None:
     among = [find_column(sheet.headings, [name], sheet.name) for name in names or ()]
     named = [column for column in among if column is not None]
     if not names or len(named) < len(among):
-        return find_time_columns(sheet)
+        found = find_time_columns(sheet)
+        if found and found.rivals:
+            sheet.warnings.append(_rival_warning(sheet, found))
+        return found
     found = find_time_columns(sheet, named)
     if found is None and sheet.sample:
         example = " ".join(sheet.sample[0][column] for column in named)
@@ -103,9 +111,30 @@ def no_time(sheet: Sheet, settings: LogSettings) -> NoTableError:
     )
 
 
-def _dates_in(sheet: Sheet, column: int) -> set[NumericDate]:
-    batches = sheet.batches([column], Faults())
-    return {date for batch in batches for date in numeric_dates(batch.cells[column])}
+def dates_in(sheet: Sheet, columns: Iterable[pa.Array]) -> set[NumericDate]:
+    """Collect the dates whose order is not in their spelling."""
+    dates: set[NumericDate] = set()
+    other_days: set[int] = set()
+
+    def note(date: NumericDate) -> int:
+        dates.add(date)
+        return 0
+
+    for cells in columns:
+        clock_ms = read_stamps(cells, note).clock_ms
+        if sheet.format.separator is None:
+            other_days.update(map(int, np.unique(clock_ms[clock_ms > DAY_MS] // DAY_MS)))
+    refuse_half_converted(dates, other_days, sheet.name)
+    return dates
+
+
+def _rival_warning(sheet: Sheet, time: TimeColumns) -> Notice:
+    taken, rival = sheet.names[time.columns[Role.STAMP]], sheet.names[time.rivals[0]]
+    message = (
+        f'{sheet.name}: both "{taken}" and "{rival}" hold stamps, and the first was taken. '
+        "Choose one with `log.timestamp` in the plant file."
+    )
+    return Notice(code="time-column", message=message)
 
 
 def _gather(book: Book, settings: LogSettings) -> DatesByLogger:
@@ -113,5 +142,7 @@ def _gather(book: Book, settings: LogSettings) -> DatesByLogger:
     for sheet, _ in book.entries():
         time = time_columns_of(sheet, settings)
         if time and Role.STAMP in time.columns:
-            dates[sheet.names] |= _dates_in(sheet, time.columns[Role.STAMP])
+            column = time.columns[Role.STAMP]
+            batches = sheet.batches([column], Faults())
+            dates[sheet.names] |= dates_in(sheet, (batch.cells[column] for batch in batches))
     return dates

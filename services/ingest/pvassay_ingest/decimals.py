@@ -14,6 +14,7 @@ from pvassay_shared.schemas.inspection import DecimalMark
 
 _STRAYS = 5  # up to this many cells with the other mark are slips, and reported as unreadable
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SETTING = 'set `decimal` to "." or "," (under `log` in the plant file, or with --decimal), or '
 _MARKS = (".", ",")
 _PLAIN_PROOF = r"^ *-?(\d+.(\d{1,2}|\d{4,})|(0|\d{4,}).\d+) *$"
 _DIGITS = re.compile(r"[\d.,]*\d(?:[eE][+-]?\d)?")
@@ -63,7 +64,10 @@ class Evidence:
 class Decimals:
     """A sheet's decimal marks: from its sample at first, and from all of it if that falls short."""
 
-    def __init__(self, sheet: Sheet, declared: DecimalMark | None) -> None:
+    def __init__(
+        self, sheet: Sheet, declared: DecimalMark | None, *, settable: bool = True
+    ) -> None:
+        self._remedy = (_SETTING if settable else "") + "save the file without thousands marks"
         self._sheet = sheet
         self._declared = declared
         self.is_final = declared is not None
@@ -108,8 +112,7 @@ class Decimals:
         if mark is None and evidence.either_way:
             return (
                 f'{place}: the mark in "{next(iter(evidence.either_way.values()))}" could be for '
-                'decimals or for thousands. Set `decimal` to "." or "," (under `log` in the plant '
-                "file, or with --decimal), or save the file without thousands marks."
+                f"decimals or for thousands. To settle it, {self._remedy}."
             )
         strays = evidence.proofs[other_mark(mark)] if mark and not self._declared else 0
         if mark and strays and (strays > _STRAYS or other_mark(mark) in evidence.either_way):
@@ -126,7 +129,7 @@ class Decimals:
             return []
         message = (
             f'{self._sheet.name}: the comma in "{evidence.either_way[","]}" was taken as a decimal '
-            'mark. If it marks thousands, set `decimal` to "." under `log` in the plant file.'
+            f"mark. If it marks thousands, {self._remedy}."
         )
         return [Notice(code="decimal-mark", message=message)]
 

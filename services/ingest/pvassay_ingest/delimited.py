@@ -20,6 +20,7 @@ from pvassay_shared.arrow import in_one_piece, to_strings
 
 _THREADS = 2
 _BLOCKS_AHEAD = 3
+_OPENS_WITH_A_WORD = re.compile(rb'\n"?+[^\d\n]')
 _LINE_END = re.compile(rb"\r\n|\n|\r|$")
 
 
@@ -76,10 +77,12 @@ class TextSheet(Sheet):
         """Parse a block in which every line is one row of the usual width, or give None."""
         if self.layout.separator == SPACES or b"\0" in block:
             return None
+        if self.layout.ends_in_a_cut_number(block):
+            return None
         if not block.isascii() and JUNK.search(block.decode()):
             return None
         table = self._read(block, columns, shortcut) if shortcut else None
-        if table is None or pa.string() in table.schema.types:
+        if table is None or pa.float64() not in table.schema.types:  # no name passes for a number
             if self._may_hold_header(block):
                 return None
             table = self._read(block, columns, None) if table is None else table
@@ -89,6 +92,8 @@ class TextSheet(Sheet):
         return table
 
     def _may_hold_header(self, block: bytes) -> bool:
+        if self.layout.opening and self.layout.opening.pattern.startswith(r'"?\d'):
+            return _OPENS_WITH_A_WORD.search(b"\n" + block.replace(b"\r", b"\n")) is not None
         names = [re.escape(name.encode()) for name in self.layout.names if name][:4]
         edge = re.escape(self.layout.separator.encode()) + rb'"\r\n '
         return any(re.search(rb"%b(?![^%b])" % (name, edge), block) for name in names)

@@ -47,7 +47,8 @@ def _site(draft: Draft) -> Iterator[str]:
         yield _line("rated_power_w", "", f"REQUIRED: the nameplate rating{clue}")
     if draft.technology is Technology.CPV:
         yield _line("technology", "cpv", 'Guess, from the direct irradiance. Or "flat-plate"')
-        yield 'mount = { type = "dual-axis" }  # Guess. Or "single-axis" or "fixed"'
+        yield 'mount = { type = "dual-axis" }  # Guess. Or "single-axis", or as below'
+        yield '# mount = { type = "fixed", tilt_deg = 30, azimuth_deg = 180 }'
     else:
         yield _line("technology", "flat-plate", 'Guess. Or "cpv"')
 
@@ -77,8 +78,12 @@ def _channel(channel: DraftChannel) -> Iterator[str]:
 
 def _missing_sensor(draft: Draft) -> Iterator[str]:
     if not any(channel.chosen and channel.quantity.is_irradiance for channel in draft.channels):
+        yield from _comment(
+            "No irradiance was recognised, and an evaluation needs it. If another logger has it, "
+            "run `pvassay init` on the files of both."
+        )
         yield "[[channels]]"
-        yield _line("column", "", "REQUIRED: irradiance in the array's plane. None was recognised")
+        yield _line("column", "", "REQUIRED: irradiance in the array's plane")
         yield _line("quantity", Quantity.POA_GLOBAL)
         yield _line("unit", "W/m2")
 

@@ -47,7 +47,7 @@ def draft_plant(
     technology = _technology(guesses)
     chosen = _choose(guesses, technology)
     orders = {found.date_order for log in read for found in log.formats} - {None}
-    averaged = any(re.search(r"\b(avg|mean)\b", words_of(x.profile.heading.name)) for x in chosen)
+    averaged = any(map(_is_averaged, chosen))
     return Draft(
         logs=tuple(log.name for log in read),
         technology=technology,
@@ -72,6 +72,14 @@ def _merged(profiles: Iterable[Profile]) -> list[Profile]:
     return list(merged.values())
 
 
+def _is_averaged(guess: Guess) -> bool:
+    """Only light and power count: loggers average the wind even where they sample the rest."""
+    heading = guess.profile.heading
+    words = words_of(" ".join((heading.name, *heading.aliases)))
+    integrated = guess.quantity.is_irradiance or guess.quantity.is_electrical
+    return integrated and bool(re.search(r"\b(avg|mean)\b", words))
+
+
 def _technology(guesses: Sequence[Guess]) -> Technology:
     """Only a concentrator is tested on direct light alone, or with two sensors for it."""
     clear = [guess.quantity for guess in guesses if guess.confidence is Confidence.CLEAR]
@@ -89,10 +97,16 @@ def _choose(guesses: Sequence[Guess], technology: Technology) -> list[Guess]:
     families: dict[Quantity, dict[object, list[Guess]]] = defaultdict(lambda: defaultdict(list))
     for guess in guesses:
         if guess.confidence and guess.quantity is not unused:
-            redundant = guess.quantity.is_irradiance and guess.confidence is Confidence.CLEAR
-            name = re.sub(r" [a-e]\b", "", words_of(guess.profile.heading.name))
-            families[guess.quantity][redundant or (name, guess.unit)].append(guess)
+            families[guess.quantity][_family(guess)].append(guess)
     return [guess for rivals in families.values() for guess in max(rivals.values(), key=_merit)]
+
+
+def _family(guess: Guess) -> object:
+    """Sensors that are clearly in the array's plane go together. Any other may face elsewhere."""
+    name = guess.profile.heading.name
+    if guess.quantity.is_irradiance:
+        return guess.confidence is Confidence.CLEAR or name
+    return re.sub(r" [a-e]\b", "", words_of(name)), guess.unit
 
 
 def _merit(family: Sequence[Guess]) -> tuple[float, ...]:

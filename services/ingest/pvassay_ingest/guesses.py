@@ -10,7 +10,9 @@ from pvassay_shared.schemas.channel import Flow, Quantity, Side
 from pvassay_shared.units import Dimension, Unit, parse_unit
 
 # Names are matched as lower-case words without accents or digits: "ModTemp1" as "mod temp".
-_NO_READING = r"\b(std|stdev|dev|max|min|gust|dir|direction|status|record|limit|factor|ratio)\b"
+_NO_READING = (
+    r"\b(std|stdev|dev|max|min|gust|peak wind|dir|direction|status|record|limit|factor|ratio)\b"
+)
 _DIMENSIONS = {
     Dimension.IRRADIANCE: r"\b(dni|bn|poa|gpoa|gti|ghi|gii)\b|irrad|irragg|strahl|pyr[ah]|radiaci",
     Dimension.TEMPERATURE: r"temp|\bt ?(amb|air|mod|cell)",
@@ -26,6 +28,7 @@ _OTHER_LIGHT = r"\b(ghi|gh|dhi|dh|gni|gn|dii|ir|net|top|mid|bot|isc)\b|horiz|dif
 _MODULE = r"\bt? ?(mod|cell|bom)|back|panel"
 _AMBIENT = (
     r"\bt? ?(amb|air?\b)|outdoor|outside|exterior|aussen|umgebung|^temp(erature)?( c| f)?( avg)?$"
+    r"|\b(weather|met)\b.* temp [cf]$"
 )
 _COLD_SOURCE = r"cool|cold"
 _PARASITIC = r"parasit|\baux|stand ?by|tracker|cooling|own use"
@@ -54,7 +57,8 @@ class Guess(NamedTuple):
 
 
 def words_of(name: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])", " ", name)
+    affirmed = re.sub(r"(?i)\b(w/o|without) \w+", "", name)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])", " ", affirmed)
     plain = unicodedata.normalize("NFKD", spaced).casefold()
     return " ".join(re.findall(r"[^\W\d_]+", re.sub("[\u0300-\u036f]", "", plain)))
 
@@ -96,7 +100,7 @@ def _quantity(dimension: Dimension, words: str) -> tuple[Quantity, Confidence, s
     choices: dict[Dimension, list[tuple[str, Quantity | None]]] = {
         Dimension.TEMPERATURE: [
             (_COLD_SOURCE, Quantity.COLD_SOURCE_TEMPERATURE),
-            (r"^panel temp c\b|^p temp", None),  # a Campbell logger's own wiring panel
+            (r"^panel temp c\b|^p temp|ref cell", None),  # a logger's wiring panel, or a sensor
             (_MODULE, Quantity.MODULE_TEMPERATURE),
             (_AMBIENT, Quantity.AMBIENT_TEMPERATURE),
         ],

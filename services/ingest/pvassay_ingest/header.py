@@ -39,6 +39,8 @@ class _Body:
         self.stamps = [column for column, kind in enumerate(usual) if kind is Kind.STAMP]
         self.numbers = [column for column, kind in enumerate(usual) if kind is Kind.NUMBER]
         self.labels = [column for column, kind in enumerate(usual) if kind is Kind.TEXT]
+        if not self.stamps and not self.numbers:
+            self.labels = list(range(self.width))
 
     def is_data(self, row: Row) -> bool:
         if self.stamps:
@@ -78,7 +80,8 @@ class _Body:
             return False
         words = kinds.count(Kind.TEXT)
         only_over_numbers = words == sum(map(bool, row)) and words > (0 if self.stamps else 1)
-        return not any(row) or self.is_units(row) or only_over_numbers
+        ruled = not "".join(row).strip("-–—")  # a dash is the unit of what has none
+        return ruled or self.is_units(row) or only_over_numbers
 
     @staticmethod
     def _usual(rows: Sequence[Row], column: int) -> Kind:
@@ -104,7 +107,9 @@ def find_header(rows: Sequence[Row]) -> Header:
     full = [index for index in block if 2 * body.fullness(rows[index]) >= fullest]
     worded = [index for index in full if not body.is_units(rows[index])] or full[:1]
     names = max(worded, key=lambda index: _merit(rows, index, block[-1], body))
-    stop = names + 1
+    # In a log, whatever stands between the names and the units is header too.
+    below = [index for index in block if index > names and body.stamps]
+    stop = max((index for index in below if _only_units(rows[index], body)), default=names) + 1
     while stop <= block[-1] and body.continues_header(rows[stop]):
         stop += 1
     start = names
@@ -162,6 +167,10 @@ def _merit(rows: Sequence[Row], index: int, stop: int, body: _Body) -> tuple[int
     over_stamps = [row[column] for column in body.stamps if column < len(row)]
     clean = not any(cell[:1].isdigit() for cell in over_stamps)
     return clean, len(words), len(set(words)), any(map(names_a_time, over_stamps)), index
+
+
+def _only_units(row: Row, body: _Body) -> bool:
+    return body.is_units(row) and not any(map(_is_value, row))
 
 
 def _is_value(cell: str) -> bool:

@@ -115,6 +115,8 @@ class _Inspector:
         contents.stamps += stamps
         contents.warnings += sheet.warnings + faults.warnings(sheet.name)
         for reader, profile in zip(readers, profiles, strict=True):
+            if not profile.count and not profile.heading.aliases:
+                continue  # no name and no numbers: a separator at the end of each row
             profile.heading = profile.heading._replace(unit=reader.unit)
             profile.error_codes = reader.error_codes
             contents.warnings += reader.warnings() if profile.count else []  # else it is words

@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from typing import IO
 
 from pvassay_ingest.source import Source
 from pvassay_shared.decoding import AS_WESTERN
@@ -12,6 +13,7 @@ from pvassay_shared.limits import limits
 
 BLOCK_BYTES = 1 << 20
 LINES_IN_A_CELL = 100
+_NEAR_BYTES = 4096
 _NUL_RUN = re.compile(rb"\0\0+")
 
 
@@ -24,8 +26,8 @@ def read_blocks(source: Source, encoding: str, name: str) -> Iterator[tuple[byte
         size = file.seek(0, io.SEEK_END)
         file.seek(0)
         rest = b""
-        while chunk := file.read(BLOCK_BYTES):
-            data = rest + (decoder.decode(chunk).encode() if wide else chunk)
+        while chunk := file.read(_next_size(file)):
+            data = rest + (decoder.decode(chunk).replace("\ufeff", "").encode() if wide else chunk)
             if b"\0" in data:  # a power cut can leave megabytes of them
                 data = _NUL_RUN.sub(b"\0", data)
             _check_lines(data, longest, name)
@@ -40,6 +42,15 @@ def count_lines(block: bytes) -> int:
     if b"\r" in block:
         ends += block.count(b"\r") - block.count(b"\r\n")
     return ends + (not block.endswith((b"\n", b"\r")))
+
+
+def _next_size(file: IO[bytes]) -> int:
+    """Stop at a line end where one is near, so that a block is used as it is read, with no copy."""
+    start = file.tell()
+    file.seek(start + BLOCK_BYTES)
+    beyond = file.read(_NEAR_BYTES).find(b"\n") + 1
+    file.seek(start)
+    return BLOCK_BYTES + beyond
 
 
 def _to_utf8(block: bytes, encoding: str) -> bytes:

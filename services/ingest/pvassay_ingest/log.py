@@ -97,7 +97,8 @@ class LogReader:
         time = time_columns_of(sheet, settings)
         if time is None:
             raise no_time(sheet, settings)
-        decimals = Decimals(sheet, settings.decimal)
+        # Pushed rows were JSON, whose mark is a point whatever the logger writes in its files.
+        decimals = Decimals(sheet, "." if self._book.origin.any_file else settings.decimal)
         surveying(decimals, lambda: self._read_sheet(sheet, time, matches, decimals, progress))
 
     def _read_sheet(

@@ -24,7 +24,10 @@ from pvassay_shared.units import parse_unit
 
 T = TypeVar("T")
 
-ERROR_CODES = (-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -99999, -999999, -2147483648)
+ERROR_CODES = (
+    *(-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -9999.99),
+    *(-99999, -99999.9, -999999, -2147483648),
+)
 _LARGEST = 1e30  # beyond it lie the fill values of floats, such as 3.4e38
 _PREFIXES = {"m": 1e-3, "": 1.0, "k": 1e3}
 _PLAIN = {mark: rf"^[+-]?\d+(\{mark}\d*)?([eE][+-]?\d+)?$" for mark in ".,"}

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.cells import Kind, kind_of, names_a_time
 from pvassay_ingest.records import split_line, split_records
 from pvassay_ingest.sheet import Faults
 from pvassay_shared.errors import InputError
@@ -30,8 +30,18 @@ class Layout:
     """Of the usual row."""
     opening: re.Pattern[str] | None
     """The look of the stamp that begins a row."""
+    places: int
+    """The decimals that a row's last number always has, or 0 if that varies."""
     by_hand: bool
     """Whether people may have typed it, who leave out a row's last cells when they are empty."""
+
+    def ends_in_a_cut_number(self, block: bytes) -> bool:
+        """Tell 41 from the 4100.25 that a file with no last line end was about to say."""
+        if not self.places or block.endswith((b"\n", b"\r")):
+            return False
+        cell = block[-40:].decode(errors="replace").rpartition(self.separator)[2]
+        number = re.fullmatch(r" *-?\d+[.,]?(\d*)", cell)
+        return number is not None and len(number[1]) < self.places
 
 
 class Repairer:
@@ -45,6 +55,8 @@ class Repairer:
         self._named = len(layout.names)
         self._names = set(layout.names) - {""}
         self._in_header = False
+        self._unknown_header: tuple[int, int] | None = None
+        """The number and the width of the last row, if it looked like one."""
         self.moved: list[int | None] | None = None
         """Where each column now is, once a later header has put them in another order."""
 
@@ -53,10 +65,13 @@ class Repairer:
         lines = [line.decode() for line in block.splitlines()]
         records = list(split_records(lines, self._layout.separator))
         widths = Counter(len(record.cells) for record in records)
+        if self._layout.ends_in_a_cut_number(block):
+            self._faults.skipped.add([first_row + records.pop().start])
         for start, stop, cells in records:
             number = first_row + start
             if not any(cells) or self._is_header(cells, number):
                 continue
+            self._refuse_another_table(cells, number)
             if len(cells) < self._width and lines[start].startswith(_ASIDES):
                 continue
             junk = JUNK.search(lines[start])
@@ -70,6 +85,14 @@ class Repairer:
                 yield number, self._placed(cells)
             else:
                 self._faults.skipped.add([number])
+
+    def _refuse_another_table(self, cells: list[str], number: int) -> None:
+        """Rows that fit under a header of unknown names may hold anything."""
+        if self._unknown_header and len(cells) == self._unknown_header[1] and _has_values(cells):
+            raise self._two_tables(self._unknown_header[0], "other names")
+        words = len(cells) > 1 and all(kind_of(cell) is Kind.TEXT for cell in cells)
+        heads = words and not self._layout.by_hand and names_a_time(cells[0])
+        self._unknown_header = (number, len(cells)) if heads else None
 
     def _fits(self, cells: list[str], number: int, alike: int, *, cut: bool) -> bool:
         if len(cells) >= min(self._width, self._named or self._width):

@@ -41,14 +41,20 @@ class Faults:
     totals: Tally = field(default_factory=Tally)
     short: Tally = field(default_factory=Tally)
     new_header: Tally = field(default_factory=Tally)
+    midnight: Tally = field(default_factory=Tally)
 
     def warnings(self, name: str) -> list[Notice]:
         wording = [
-            ("rows-skipped", self.skipped, "skipped {}: too few or too many fields, or no stamp"),
+            (
+                "rows-skipped",
+                self.skipped,
+                "skipped {}: cut short, too long, or with no sound stamp",
+            ),
             ("file-damaged", self.damaged, "{} held junk bytes. The sound rows were kept"),
             ("totals-row", self.totals, "{} holds totals, and was left out"),
             ("rows-short", self.short, "{} stopped early. The last columns were taken as blank"),
             ("header-changed", self.new_header, "the header changes at {}. Names were followed"),
+            ("midnight-moved", self.midnight, "00:00 follows 23:00 in {}, and was read as 24:00"),
         ]
         return [
             Notice(code=code, message=f"{name}: {text.format(tally)}.")

@@ -57,6 +57,7 @@ def open_text(source: Source, name: str, container: str, *, by_hand: bool) -> Te
         names=names,
         width=width,
         opening=_opening(fitting),
+        places=0 if by_hand else _fixed_places([row[-1] for row in fitting[:-1]]),
         by_hand=by_hand,
     )
     found = FileFormat(
@@ -90,7 +91,7 @@ def _first_lines(source: Source, encoding: str, name: str) -> list[str]:
 
 
 def _is_junk(row: Row) -> bool:
-    return any(JUNK.search(cell.replace("\ufffd", "")) for cell in row) and not _has_value(row)
+    return bool(JUNK.search("".join(row).replace("\ufffd", ""))) and not _has_value(row)
 
 
 def _empty(name: str) -> NoTableError:
@@ -141,3 +142,11 @@ def _opening(data: Sequence[Row]) -> re.Pattern[str] | None:
     if not data or kind_of(data[0][0]) is not Kind.STAMP:
         return None
     return re.compile('"?' + re.sub(r"\d", r"\\d", re.escape(data[0][0])))
+
+
+def _fixed_places(cells: Sequence[str]) -> int:
+    """A few numbers with as many decimals may be chance, unless one of them ends in a zero."""
+    numbers = [match for cell in cells if (match := re.fullmatch(r"-?\d+[.,]?(\d*)", cell))]
+    places = {len(number[1]) for number in numbers}
+    padded = any(number[1].endswith("0") for number in numbers)
+    return places.pop() if len(places) == 1 and (padded or len(numbers) >= _FEWEST_LINES) else 0

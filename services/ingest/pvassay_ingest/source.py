@@ -2,12 +2,14 @@
 
 import io
 import os
+import tempfile
+import weakref
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
+from pvassay_ingest.refusals import check_size
 from pvassay_shared.errors import InputError
-from pvassay_shared.limits import limits
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,7 @@ class Source:
     def from_path(cls, path: str | os.PathLike[str]) -> "Source":
         path = Path(path)
         source = cls(path.name or str(path), path)
-        if path.is_fifo():  # a pipe can be read only once
-            with source.open() as pipe:
-                return cls(source.name, pipe.read(limits().file_bytes + 1))
-        return source
+        return source._copied() if path.is_fifo() or path.is_char_device() else source
 
     def open(self) -> IO[bytes]:
         if isinstance(self.content, bytes):
@@ -36,3 +35,14 @@ class Source:
             raise InputError(
                 f"{self.content}: cannot be read: {error.strerror}. Check the path."
             ) from None
+
+    def _copied(self) -> "Source":
+        """Keep a stream, which can be read only once, in a file that lasts as the source does."""
+        descriptor, path = tempfile.mkstemp(prefix="pvassay-")
+        copy = Source(self.name, Path(path))
+        weakref.finalize(copy, os.unlink, path)
+        with os.fdopen(descriptor, "wb") as file, self.open() as stream:
+            while chunk := stream.read(1 << 20):
+                check_size(self.name, file.tell() + len(chunk))
+                file.write(chunk)
+        return copy

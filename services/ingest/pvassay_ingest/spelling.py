@@ -57,6 +57,7 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"^((?:19|20)\d{6})[t_ -]?(\d\d):?(\d\d)(\d\d)?(?!\d)")
 _DOTTED_CLOCK = re.compile(r"(^|[ t_])(\d\d?)[.h](\d\d)(?:\.(\d\d))?$")
+_HOUR_ALONE = re.compile(r" (\d\d?) ?([ap]m)$")
 _FILLER = re.compile(
     r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th|t)\b|\b(?:de|at)\b|[年月日]"
 )
@@ -98,6 +99,7 @@ def parse_stamp(text: str) -> Stamp | None:
     text = _COMPACT.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}", text)
     if (dotted := _DOTTED_CLOCK.search(text)) and dotted[1] and ":" not in text:
         text = f"{text[: dotted.start()]} {dotted[2]}:{dotted[3]}:{dotted[4] or '00'}"
+    text = _HOUR_ALONE.sub(r" \1:00 \2", text)
     clock = _CLOCK.search(text)
     rest = f"{text[: clock.start()]} {text[clock.end() :]}".strip() if clock else text
     day = _parse_date(rest) if rest else None

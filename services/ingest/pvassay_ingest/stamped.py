@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
+from pvassay_ingest.backsteps import Backsteps
 from pvassay_ingest.cells import Kind, kind_of
 from pvassay_ingest.columnar import as_text
 from pvassay_ingest.decimals import Decimals
@@ -29,8 +30,10 @@ def stamped_batches(
     shortcut: Shortcut | None = None,
 ) -> Iterator[tuple[Stamps, Batch]]:
     wanted = sorted({*time.columns.values(), *columns})
+    backsteps = Backsteps(sheet.name, faults)
     for batch in sheet.batches(wanted, faults, shortcut):
-        stamps = time.read(batch.cells, day_of)
+        clock_ms, offset_ms = time.read(batch.cells, day_of)
+        stamps = Stamps(backsteps.mend(clock_ms, batch.rows), offset_ms)
         stamped = ~np.isnan(stamps.clock_ms)
         if not stamped.all():
             faults.skipped.add(filtered(batch, ~stamped & ~blank_rows(batch)).rows)

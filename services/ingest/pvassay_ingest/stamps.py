@@ -74,18 +74,6 @@ def within_living_memory(clock_ms: FloatArray) -> FloatArray:
     return np.where((clock_ms >= EARLIEST_MS) & (clock_ms < LATEST_MS), clock_ms, np.nan)
 
 
-def numeric_dates(cells: pa.Array) -> set[NumericDate]:
-    """Collect the dates whose order is not in their spelling."""
-    dates: set[NumericDate] = set()
-
-    def note(date: NumericDate) -> int:
-        dates.add(date)
-        return 0
-
-    read_stamps(cells, note)
-    return dates
-
-
 def _fields(cells: pa.Array, template: str, day_of: DayOf) -> FloatArray:
     """Give each cell's day, hour, ms past it, half of the day and offset, as five rows."""
     encoded = cells.dictionary_encode()

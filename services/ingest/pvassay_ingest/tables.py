@@ -9,15 +9,17 @@ import pyarrow as pa
 
 from pvassay_ingest.cells import Kind, kind_of, names_a_time
 from pvassay_ingest.columnar import as_text
-from pvassay_ingest.date_order import Ruling, settle_order, stated_order
+from pvassay_ingest.date_order import Manner, Ruling, settle_order, stated_order
+from pvassay_ingest.dating import dates_in
 from pvassay_ingest.decimals import Decimals
 from pvassay_ingest.numbers import NumberReader, surveying
 from pvassay_ingest.opening import Readable, open_book
 from pvassay_ingest.sheet import Batch, Faults, Sheet
 from pvassay_ingest.spelling import NumericDate
 from pvassay_ingest.stamped import blank_rows, filtered, without_totals
-from pvassay_ingest.stamps import DayOf, Stamps, numeric_dates
-from pvassay_ingest.time_columns import Role, TimeColumns, find_time_columns
+from pvassay_ingest.stamps import DayOf, Stamps
+from pvassay_ingest.time_columns import Role, TimeColumns
+from pvassay_ingest.time_search import find_time_columns
 from pvassay_shared.arrow import to_mask, to_strings
 from pvassay_shared.errors import InputError
 from pvassay_shared.headings import Heading
@@ -46,10 +48,11 @@ def read_tables(
             for sheet, batch, _ in read
             for column, time in _time_columns(sheet).items()
             if Role.STAMP in time.columns
-            for date in numeric_dates(batch.cells[column])
+            for date in dates_in(sheet, [batch.cells[column]])
         }
         stated = stated_order(heading for sheet, _, _ in read for heading in sheet.headings)
-        return settle_order(dates, book.name, date_order, stated, daily=daily, binding=False)
+        manner = Manner.DAILY_TABLE if daily else Manner.LOGBOOK
+        return settle_order(dates, book.name, date_order, stated, manner)
 
     tables = [_table(sheet, batch, faults, ruling) for sheet, batch, faults in read]
     return [replace(tables[0], warnings=(*warnings, *tables[0].warnings)), *tables[1:]]
@@ -94,7 +97,7 @@ def _table(
         warnings.extend(warning for warning in ruling().warnings if warning not in warnings)
         return date.day(ruling().order)
 
-    decimals, times = Decimals(sheet, None), _time_columns(sheet)
+    decimals, times = Decimals(sheet, None, settable=False), _time_columns(sheet)
     columns = [_numbers(sheet, batch, column, decimals) for column in batch.cells]
     warnings += (x for column in batch.cells for x in decimals.warnings(column))
     for column, time in times.items():
