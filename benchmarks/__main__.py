@@ -45,8 +45,10 @@ def main() -> None:
         from benchmarks import accuracy
 
         errors = accuracy.errors_pct(arguments.quick)
-        cells = ([fault, *(f"{pct:+z.2f} %" for pct in own)] for fault, own in errors)
-        _print_table(("Fault", *accuracy.TOOLS), cells)
+        cells = (
+            [fault, *("{:+z.2f} ({:+z.2f})".format(*pct) for pct in own)] for fault, own in errors
+        )
+        _print_table(("Error in %: mean (worst month)", *accuracy.TOOLS), cells)
 
 
 def _measured(name: str, quick: bool) -> list[list[str]]:

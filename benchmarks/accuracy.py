@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterator
 from datetime import date
+from statistics import fmean
 
 import pandas as pd
 import pecos
@@ -35,13 +36,13 @@ _LABELS = {
 }
 
 
-def errors_pct(quick: bool) -> Iterator[tuple[str, list[float]]]:
-    """Give each fault with each tool's worst error over the months of a year, taken one by one."""
+def errors_pct(quick: bool) -> Iterator[tuple[str, list[tuple[float, float]]]]:
+    """Give each fault with each tool's mean and worst error over twelve separate months."""
     for fault, label in _LABELS.items():
         months = [
             _errors_pct(_simulate(fault, month)) for month in ([6] if quick else range(1, 13))
         ]
-        yield label, [max(own, key=abs) for own in zip(*months, strict=True)]
+        yield label, [(fmean(own), max(own, key=abs)) for own in zip(*months, strict=True)]
 
 
 def _simulate(fault: Fault | None, month: int) -> Simulation:
