@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -13,6 +14,7 @@ from pvassay_shared.limits import limits
 from pvassay_shared.schemas.base import Input, Name
 
 _MOST_CELLS = 10_000_000  # rows that share few keys make a table far larger than their JSON
+_WITH_A_COMMA = re.compile(r"[-+\d. ]*,[\d,. ]+")
 _EXAMPLE: dict[str, Any] = {
     "rows": [
         {"time": "2025-06-01T12:00:00+02:00", "DNI": 912.4, "Net power": 41.7},
@@ -24,6 +26,8 @@ _EXAMPLE: dict[str, Any] = {
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
+    if isinstance(value, str) and _WITH_A_COMMA.fullmatch(value[:100]):
+        raise ValueError(f'the comma in "{value:.40}" could mean two things. Send a JSON number')
     if value is None or type(value) is int or (isinstance(value, str) and value.isprintable()):
         return value
     raise ValueError("a value is a number, one line of text or null")

@@ -16,6 +16,7 @@ from pvassay_ingest.opening import Book, Entry
 from pvassay_ingest.refusals import NoTableError
 from pvassay_ingest.sheet import Faults, Sheet, Shortcut
 from pvassay_ingest.shelf import Shelf
+from pvassay_ingest.source import Source
 from pvassay_ingest.stamped import number_shortcut, stamped_batches
 from pvassay_ingest.strays import check_span, find_strays, stray_warnings
 from pvassay_ingest.tally import abridged
@@ -98,7 +99,8 @@ class LogReader:
         if time is None:
             raise no_time(sheet, settings)
         # Pushed rows were JSON, whose mark is a point whatever the logger writes in its files.
-        decimals = Decimals(sheet, "." if self._book.origin.any_file else settings.decimal)
+        pushed = isinstance(self._book.origin, Source) and self._book.origin.any_file
+        decimals = Decimals(sheet, "." if pushed else settings.decimal)
         surveying(decimals, lambda: self._read_sheet(sheet, time, matches, decimals, progress))
 
     def _read_sheet(
