@@ -19,7 +19,7 @@ NOW_MS = to_ms(datetime.now(UTC))
 FORMULA = "=Écija, north"
 
 
-def write_days(api, plant_id, *days):
+def write_days(api, plant_id, *days, last_reading_ms=NOW_MS):
     """Each day is its irradiation and net energy, from 1 June on. None is a day with no row."""
     rows = [
         LedgerDay(
@@ -27,7 +27,7 @@ def write_days(api, plant_id, *days):
             hours=24,
             daylight_h=15,
             clear_sky_kwh_m2=10,
-            last_reading_ms=NOW_MS,
+            last_reading_ms=last_reading_ms,
             lead=Account(
                 irradiation_kwh_m2=day[0],
                 net_kwh=day[1],
@@ -145,6 +145,15 @@ def test_data_is_late_only_once_it_is_due(api, simulated):
     assert api.every("/v1/alerts") == []
     [late] = simulated.every("/v1/alerts", plant="down", blame="data")
     assert (late["code"], late["date"]) == ("data-late", "2024-06-06")
+
+
+def test_a_reading_in_the_future_is_an_alert(tmp_path):
+    with running_gateway(tmp_path) as api:
+        for plant_id, hours in [("today", 20), ("next-week", 170)]:
+            api.add_plant(plant_id)
+            write_days(api, plant_id, (5, 400), last_reading_ms=NOW_MS + hours * 3_600_000)
+        [alert] = api.every("/v1/alerts")
+    assert (alert["plant_id"], alert["code"]) == ("next-week", "data-in-future")
 
 
 def test_alerts_name_the_plant_the_day_and_what_is_to_blame(simulated):

@@ -12,7 +12,7 @@ import pytest
 
 from pvassay_gateway.ratelimit import RateLimiter
 from pvassay_gateway.refusals import RateLimitError
-from tests.support.gateway import problem, running_gateway
+from tests.support.gateway import bearer, problem, running_gateway
 from tests.support.stack import ADMIN_KEY, environment, local_settings
 
 LIMIT = 10_000
@@ -159,17 +159,16 @@ def test_the_command_logs_no_key_survives_a_full_disk_and_stops_cleanly(tmp_path
     with subprocess.Popen(command, stderr=subprocess.PIPE, **options) as process:
         try:
             port = json.loads(process.stderr.readline())["port"]
-            answer = httpx.post(
-                f"http://127.0.0.1:{port}/v1/plants/plant/logs?key={ADMIN_KEY}",
-                headers={"Authorization": f"Bearer {ADMIN_KEY}"},
-                files={"file": ("a.csv", b"0" * 3_000_000)},
-                timeout=60,
-            )
+            url, headers = f"http://127.0.0.1:{port}/v1/plants", bearer(ADMIN_KEY)
+            careless = httpx.get(f"{url}/{ADMIN_KEY}?key={ADMIN_KEY}", headers=headers, timeout=60)
+            files = {"file": ("a.csv", b"0" * 3_000_000)}
+            answer = httpx.post(f"{url}/plant/logs", headers=headers, files=files, timeout=60)
         finally:
             process.send_signal(signal.SIGTERM)
         lines = [json.loads(line) for line in process.stderr]
     assert "no room" in problem(answer, 503)
-    [request] = [line for line in lines if line["event"] == "request"]
+    assert ADMIN_KEY not in problem(careless, 422)
+    [_, request] = [line for line in lines if line["event"] == "request"]
     assert (request["status"], request["request_id"]) == (503, answer.headers["x-request-id"])
     assert ADMIN_KEY not in str(lines)
     assert process.returncode == 0

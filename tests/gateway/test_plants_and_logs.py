@@ -62,6 +62,7 @@ def test_a_plant_is_created_from_toml_and_what_is_read_can_be_put_back(api):
         (b'{"name": ', "not valid JSON"),
         (b'{"a":' * 50_000, "not valid JSON"),
         (b"name = x", "not valid TOML"),
+        (b'# My plantname = "x"latitude = 4', "use `-T plant.toml`"),
         (b"", "`name` is missing"),
     ],
     ids=lambda value: repr(value)[:20],
@@ -151,15 +152,23 @@ def test_pushed_rows_give_the_figures_of_the_same_rows_in_a_file(api, empty):
     assert api.read(api.finish(job)["result_url"]) == as_json(direct(content))
 
 
+def test_pushed_numbers_keep_their_point_though_the_logger_writes_commas(api):
+    path = api.add_plant("commas", log={"decimal": ","})
+    rows = [{"time": f"2024-06-01T12:0{minute}Z", "dni_1": 1.125} for minute in range(2)]
+    api.finish(api.post(f"{path}/readings", json=rows).json())
+    assert api.read(f"{path}/days/2024-06-01")["sensors_w_m2"]["dni_1"]["values"] == [1.125] * 2
+
+
 @pytest.mark.parametrize(
     ("rows", "said"),
     [
         ([], "at least 1 item"),
         ([{"timestamp": "2024-06-01T12:00", "dni_1": [1]}], "`rows #1.dni_1`: a value is a number"),
         ([{"timestamp": "2024-06-01T12:00", "dni_1": True}], "a value is a number"),
+        ([{"timestamp": "2024-06-01T12:00", "dni_1": "1,125"}], "Send a JSON number"),
         ([{"timestamp": 1, f"key {n}": 1} for n in range(2001)], "2,002 different keys"),
     ],
-    ids=["none", "list", "boolean", "wide"],
+    ids=["none", "list", "boolean", "comma", "wide"],
 )
 def test_rows_that_make_no_table_are_refused(api, empty, rows, said):
     assert said in problem(api.post(f"{empty}/readings", json={"rows": rows}), 422)
@@ -189,6 +198,12 @@ def test_the_logbook_holds_a_repeated_entry_once_and_lists_by_period(api, empty)
     assert kinds() == ["rain", "grid-outage"]
     assert kinds(to="2024-06-02") == ["grid-outage"]
     assert kinds(**{"from": "2024-06-03"}) == ["rain"]
+
+
+def test_an_end_with_no_time_includes_that_day(api, empty):
+    entry = api.post(f"{empty}/events", json=OUTAGE | {"start": "2024-06-02", "end": "2024-06-02"})
+    assert entry.json()["start"] == "2024-06-02T00:00:00+02:00"
+    assert entry.json()["end"] == "2024-06-03T00:00:00+02:00"
 
 
 @pytest.mark.parametrize(
@@ -229,6 +244,8 @@ def test_a_period_is_read_as_json_or_csv(api, filled):
         ("performance?from=2024-06-03&to=2024-06-01", "Swap them"),
         ("performance?from=01/06/2024", "`from`"),
         ("performance?from=0", "`from`"),
+        ("performance?form=2024-06-02", 'no parameter "form". The nearest is'),
+        ("days/2024-06-02?to=2024-06-03", 'no parameter "to". It takes none.'),
         ("events?to=9999-12-31", "cannot be right"),
         ("logs?cursor=nonsense", "`cursor`"),
     ],

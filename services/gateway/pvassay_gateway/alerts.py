@@ -1,4 +1,4 @@
-"""What needs attention: the findings that performance-ratio left, and data that is late."""
+"""What needs attention: the findings that performance-ratio left, and data that is untimely."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from pvassay_shared.store.tables import alerts, now, plants
 
 _BY_URGENCY = TypeAdapter(tuple[bool, int, float, str, str, str])
 _URGENCY = {blame: rank for rank, blame in enumerate(Blame)}
+_LONGEST_LEAD = dt.timedelta(hours=25)  # a logger may write a whole day's rows at its start
 
 
 class Alert(Finding):
@@ -49,25 +50,33 @@ def current(store: Store, caller: Caller, plant_id: str | None = None) -> list[A
     due = now() - dt.timedelta(hours=store.settings.late_after_h)
     return [
         *(Alert(**row.document, plant_id=row.id, plant=row.name) for row in found),
-        *(alert for row in latest for alert in _late(row, due)),
+        *(alert for row in latest for alert in _untimely(row, due)),
     ]
 
 
-def _late(plant: Row[*tuple[Any, ...]], due: dt.datetime) -> Iterator[Alert]:
+def _untimely(plant: Row[*tuple[Any, ...]], due: dt.datetime) -> Iterator[Alert]:
+    """A reading in the future would hide a silent logger, so it is an alert too."""
     has_data = plant.last_reading_ms is not None
     heard = to_datetime(plant.last_reading_ms) if has_data else plant.created_at
+    if due <= heard <= now() + _LONGEST_LEAD:
+        return
+    heard = heard.astimezone(parse_zone(plant.timezone))
     if heard < due:
-        heard = heard.astimezone(parse_zone(plant.timezone))
+        code, blame = "data-late", Blame.DATA
         lead = "No reading since" if has_data else "No reading at all since the plant was added,"
-        yield Alert(
-            plant_id=plant.id,
-            plant=plant.name,
-            code="data-late",
-            blame=Blame.DATA,
-            date=heard.date(),
-            since=heard.date(),
-            message=f"{lead} {heard:%Y-%m-%d %H:%M}. Check the logger and its uploads.",
-        )
+        remedy = "Check the logger and its uploads."
+    else:
+        code, blame, lead = "data-in-future", Blame.SETUP, "A reading is dated in the future,"
+        remedy = "Check the logger's clock and the order of day and month, and withdraw that log."
+    yield Alert(
+        plant_id=plant.id,
+        plant=plant.name,
+        code=code,
+        blame=blame,
+        date=heard.date(),
+        since=heard.date(),
+        message=f"{lead} {heard:%Y-%m-%d %H:%M}. {remedy}",
+    )
 
 
 def _urgency(alert: Alert) -> tuple[bool, int, float, str, str, str]:

@@ -1,11 +1,13 @@
 """What every route under /v1 shares: the check of the key, and the usual parameters."""
 
 import datetime as dt
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterator
+from functools import cached_property
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response, Security
 from fastapi.concurrency import run_in_threadpool
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from pydantic import BeforeValidator
@@ -14,7 +16,9 @@ from pvassay_gateway import bodies, keys
 from pvassay_gateway.paging import HIGHEST_ID, MOST_PAGE_ITEMS, PAGE_ITEMS, Paging
 from pvassay_gateway.permissions import ID_PATTERN, Caller, Role
 from pvassay_gateway.refusals import UnknownKeyError
+from pvassay_shared.errors import InputError
 from pvassay_shared.store import Store
+from pvassay_shared.suggestions import suggestion
 
 ROLE_FIELD = "x-role"
 ADMINS_ONLY = {ROLE_FIELD: Role.ADMIN}
@@ -45,14 +49,33 @@ class GuardedRoute(APIRoute):
                 raise UnknownKeyError("Send an API key, as `Authorization: Bearer KEY`.")
             caller = await admit(request, credentials.credentials)
             caller.require(self._role, request.path_params.get("plant_id"))
+            self._refuse_unknown_parameters(request)
             return await handle(with_limited_body(request, files=self._takes_files))
 
         return guarded
+
+    def _refuse_unknown_parameters(self, request: Request) -> None:
+        """Passed over, a misspelt `from` would give the figures of another period."""
+        known = self._parameters
+        for name in request.query_params:
+            if name not in known:
+                hint = suggestion(name, known) or f" It takes {', '.join(known) or 'none'}."
+                raise InputError(f'This route has no parameter "{name:.40}".{hint}')
+
+    @cached_property
+    def _parameters(self) -> list[str]:
+        return list(_query_names(self.dependant))
 
     @property
     def _takes_files(self) -> bool:
         media_type = self.body_field and getattr(self.body_field.field_info, "media_type", None)
         return media_type == "multipart/form-data"
+
+
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    yield from (field.alias for field in dependant.query_params)
+    for inner in dependant.dependencies:
+        yield from _query_names(inner)
 
 
 def api_router(tag: str, prefix: str = "/v1") -> APIRouter:

@@ -1,6 +1,10 @@
 """A plant's logbook."""
 
+import datetime as dt
+from contextlib import suppress
+
 from fastapi import Response
+from pydantic import field_validator
 
 from pvassay_gateway import events
 from pvassay_gateway.bodies import Body
@@ -16,6 +20,7 @@ from pvassay_gateway.routing import (
     StoreDep,
     api_router,
 )
+from pvassay_shared.civil import ONE_DAY
 from pvassay_shared.schemas.logbook import Event
 
 router = api_router("Logbook", prefix="/v1/plants/{plant_id}")
@@ -23,6 +28,15 @@ router = api_router("Logbook", prefix="/v1/plants/{plant_id}")
 
 class NewEntry(Event, Body):
     """A logbook entry. A time with no offset is on the plant's clock."""
+
+    @field_validator("end", mode="before")
+    @classmethod
+    def _include_a_bare_date(cls, end: object) -> object:
+        """An end with no time includes that day, as it does in a logbook's file."""
+        if isinstance(end, str) and "-" in end:
+            with suppress(ValueError, OverflowError):
+                return f"{dt.date.fromisoformat(end) + ONE_DAY}T00:00"
+        return end
 
 
 @router.post(

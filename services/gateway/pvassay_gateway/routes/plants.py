@@ -79,6 +79,11 @@ def list_plants(store: StoreDep, caller: CallerDep, paging: PagingDep) -> Page[S
 def _parse(body: bytes) -> Plant:
     """Tell JSON from TOML by the content, since curl labels both as a form unless told not to."""
     is_json = body.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
+    if body.startswith(b"--") or (body.count(b"=") > 1 and b"\n" not in body and not is_json):
+        raise InputError(
+            f"{_NAME} must be the whole body, with its line ends. With curl, use `-T plant.toml`: "
+            "`-d` drops them, and `-F` makes a form."
+        )
     if not is_json or len(body) > limits().document_bytes:
         return parse_document(body, Plant, _NAME)
     try:
