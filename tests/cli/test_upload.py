@@ -1,6 +1,8 @@
 """`pvassay upload`, against a real `serve`. The peer is `pvassay.evaluate`."""
 
 import socket
+from contextlib import ExitStack
+from unittest.mock import Mock
 
 import pytest
 
@@ -73,3 +75,22 @@ def test_the_client_waits_out_the_rate_limit_and_gives_up_on_a_job_with_no_worke
         assert log["size_bytes"] == LOG.stat().st_size
         with pytest.raises(ServerError, match="workers are running"):
             client.wait(job, timeout_s=0)
+
+
+def test_the_client_outlasts_a_restart_of_a_server_that_it_has_heard(tmp_path, monkeypatch):
+    with ExitStack() as running:
+        api = running.enter_context(running_gateway(tmp_path))
+        client = Client(api.url, ADMIN_KEY)
+        client.put_plant("plant", three_days().plant)
+        running.close()
+        pauses = []
+
+        def come_back_after_half_a_minute(seconds):
+            pauses.append(seconds)
+            if sum(pauses) > 30:
+                monkeypatch.undo()
+                running.enter_context(running_gateway(tmp_path, port=api.port))
+
+        monkeypatch.setattr("pvassay.client.time", Mock(sleep=come_back_after_half_a_minute))
+        with client:
+            assert client.plant("plant") == three_days().plant

@@ -87,11 +87,11 @@ class Gateway(httpx.Client):
 
 
 @contextmanager
-def running_gateway(folder, **settings):
+def running_gateway(folder, port=0, **settings):
     if not structlog.is_configured():  # or a request's line would be printed between two tests
         structlog.configure(logger_factory=structlog.stdlib.LoggerFactory())
     server = http_server(local_settings(folder, **settings))
-    with listen("127.0.0.1", 0, "") as listener:
+    with listen("127.0.0.1", port, "") as listener:
         port = listener.getsockname()[1]
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()

@@ -19,6 +19,8 @@ from pvassay_shared.schemas.plant import Plant
 
 _TIMEOUT = httpx.Timeout(120, connect=5)
 _TRIES = 4
+_TRIES_ONCE_HEARD = 16  # a minute's pauses, which outlast a restart
+_PROXY_FAILURES = (502, 503, 504)
 _LONGEST_PAUSE_S = 30
 _POLL_S = (0.05, 1.0)  # at first, and at most
 _WRONG_SERVER = "Check that the URL is that of a pvassay server."
@@ -39,6 +41,7 @@ class Client:
         if base.scheme not in ("http", "https") or not base.host:
             raise InputError("The server's URL must look like http://127.0.0.1:8000.")
         self._address = base.netloc.decode()
+        self._tries = _TRIES
         self._http = httpx.Client(
             base_url=base, headers={"Authorization": f"Bearer {key.strip()}"}, timeout=_TIMEOUT
         )
@@ -108,24 +111,27 @@ class Client:
 
     def request(self, method: str, path: str, **options: Any) -> httpx.Response:
         """Make any request. A server that asks for patience, or that restarts, is tried again."""
-        for attempt in range(1, _TRIES + 1):
+        for attempt in range(1, self._tries + 1):
+            pause_s = attempt / 2
             try:
                 response = self._http.request(method, path, **options)
             except httpx.TransportError as error:
-                if attempt == _TRIES:
-                    raise ServerError(
-                        f"{self._address}: no answer ({error}). Check the URL, and that the "
-                        "server is running."
-                    ) from None
-                time.sleep(attempt / 2)
-                continue
-            pause = response.headers.get("Retry-After", "")
-            if response.is_success or not pause.isdecimal() or attempt == _TRIES:
-                break
-            time.sleep(min(int(pause), _LONGEST_PAUSE_S))
-        if not response.is_success:
-            raise ServerError(self._complaint(response))
-        return response
+                complaint = (
+                    f"{self._address}: no answer ({error}). Check the URL, and that the server "
+                    "is running."
+                )
+            else:
+                if response.is_success:
+                    self._tries = _TRIES_ONCE_HEARD
+                    return response
+                complaint = self._complaint(response)
+                if (asked := response.headers.get("Retry-After", "")).isdecimal():
+                    pause_s = min(int(asked), _LONGEST_PAUSE_S)
+                elif response.status_code not in _PROXY_FAILURES:
+                    break
+            if attempt < self._tries:
+                time.sleep(pause_s)
+        raise ServerError(complaint)
 
     def _complaint(self, response: httpx.Response) -> str:
         if response.headers.get("Content-Type") == "application/problem+json":
