@@ -11,7 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from pvassay_gateway.refusals import RefusalError
-from pvassay_shared.documents import _describe as describe_problem
+from pvassay_shared.documents import describe_problem
 from pvassay_shared.errors import PvassayError
 from pvassay_shared.schemas.base import Model
 from pvassay_shared.store import UnavailableError
