@@ -48,7 +48,8 @@ def put(
     caller.require(Role.OPERATOR, plant_id)
     validate({"plant_id": plant_id}, _Address, "the plant")
     with store.transaction() as tx:
-        created, job = plants.put(tx, plant_id, plant, caller.key_id)
+        is_taken = not replace and find_each(tx.db, [plant_id])  # before its logbook can object
+        created, job = (False, None) if is_taken else plants.put(tx, plant_id, plant, caller.key_id)
         if not (created or replace):
             raise ConflictError(f'There is a plant "{plant_id}" already. Choose another id.')
         action = Action.PLANT_CREATED if created else Action.PLANT_REPLACED
