@@ -20,6 +20,8 @@ from pvassay_gateway.console.pages import (
 )
 from pvassay_gateway.refusals import NotFoundError
 
+PAGES = (sign_in, fleet, plant, day, logbook, logs, new_plant, reports, ect, pvies, jobs)
+
 router = APIRouter(include_in_schema=False)
 _rest = page_router()
 
@@ -36,19 +38,6 @@ async def no_such_page(path: str) -> Response:
     raise NotFoundError("The console has no page at this address.")
 
 
-for _part in (
-    assets,
-    sign_in,
-    fleet,
-    plant,
-    day,
-    logbook,
-    logs,
-    new_plant,
-    reports,
-    ect,
-    pvies,
-    jobs,
-):
+for _part in (assets, *PAGES):
     router.include_router(_part.router)
 router.include_router(_rest)

@@ -15,10 +15,10 @@ from pvassay_gateway.console.charts.figure import (
     x_axis,
     y_axis,
 )
+from pvassay_gateway.fleet import DIM_KWH_M2
 from pvassay_shared.civil import ONE_DAY
 from pvassay_shared.schemas.evaluation import Day, Estimate, Evaluation
 
-DIM_KWH_M2 = 1.0
 _DAY_MS = 86_400_000
 _MOST_MARKED_DAYS = 100
 _FEW_DAYS = 8

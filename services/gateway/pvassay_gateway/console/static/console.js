@@ -153,5 +153,6 @@ document.addEventListener("keydown", (event) => {
 
 settle(document.body);
 all("[data-follow]").forEach(follow);
-// Plotly measures text, so it needs the font first.
-document.fonts.load('1em "Console Roboto"').finally(() => all(".chart").forEach(startChart));
+// Plotly's large script runs after this one. It measures text, so it needs the font first.
+document.addEventListener("DOMContentLoaded", () =>
+  document.fonts.load('1em "Console Roboto"').finally(() => all(".chart").forEach(startChart)));
