@@ -187,8 +187,8 @@ def annexes(*contents: tuple[str, Sequence[Block]]) -> Section:
 
 def warning_list(warnings: Sequence[Notice]) -> list[Block]:
     shown, note = abridged(warnings, "warnings")
-    columns = [Column("Warning", 1, is_text=True), Column("Finding", 3.2, is_text=True)]
-    rows = [[words(each.code), in_print(each.message)] for each in shown]
+    columns = [Column("Warning", 1, is_text=True), Column("Finding", 3.3, is_text=True)]
+    rows = [[each.code, in_print(each.message)] for each in shown]
     return [Grid(columns, rows), *note] if rows else ["The evaluation gave no warning."]
 
 

@@ -63,13 +63,14 @@ def signatures(pdf: bytes) -> list[Signature]:
     from pyhanko.pdf_utils.reader import PdfFileReader
 
     try:
-        return list(map(_check, PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures))
+        found = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
+        return [_check(each, is_last=each is found[-1]) for each in found]
     except Exception:  # an altered signature can fail in any of the layers that parse it
         return []
 
 
-def _check(signature: "EmbeddedPdfSignature") -> Signature:
-    from pyhanko.sign.validation import validate_pdf_signature
+def _check(signature: "EmbeddedPdfSignature", is_last: bool) -> Signature:
+    from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
     from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
 
@@ -79,10 +80,11 @@ def _check(signature: "EmbeddedPdfSignature") -> Signature:
     status = validate_pdf_signature(
         signature, context, key_usage_settings=KeyUsageConstraints(key_usage=set())
     )
-    # `valid` would stay true on an altered file.
-    return Signature(
-        certificate.subject.human_friendly, certificate.sha256.hex(), status.bottom_line
-    )
+    # `valid` stays true on an altered file, and `bottom_line` allows additions that it deems
+    # harmless, such as a new title. Only a further signature may follow a signature.
+    is_whole = status.coverage is SignatureCoverageLevel.ENTIRE_FILE
+    is_intact = status.bottom_line and (is_whole or not is_last)
+    return Signature(certificate.subject.human_friendly, certificate.sha256.hex(), is_intact)
 
 
 def _require_pyhanko(reason: str) -> None:

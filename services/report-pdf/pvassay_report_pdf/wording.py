@@ -9,7 +9,7 @@ from pvassay_shared.schemas.pvies import shown
 
 NONE = "–"
 
-_QUOTED_OR_KEY = re.compile(r'"[^"]*"|`([a-z0-9_. -]+)`')
+_QUOTED_OR_KEY = re.compile(r'"[^"]*"|`([a-z-][^`]*)`')
 
 
 def number(value: float | None, decimals: int, unit: str = "", signed: bool = False) -> str:

@@ -19,9 +19,10 @@ ARCHIVE, ARCHIVE_NAME = "archive.zip", "archive-name.txt"
 Sha256 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 # A blank, as `pvassay details` prints it, means "not provided".
 Text = Annotated[Prose, AfterValidator(str.strip)]
-Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=40)]
-Line = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
-Lines = Annotated[str, StringConstraints(strip_whitespace=True, max_length=500)]
+_Trimmed = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^[^\x00]*$")]
+Label = Annotated[_Trimmed, StringConstraints(max_length=40)]
+Line = Annotated[_Trimmed, StringConstraints(max_length=200)]
+Lines = Annotated[_Trimmed, StringConstraints(max_length=500)]
 
 
 def image_key(image_id: str) -> str:

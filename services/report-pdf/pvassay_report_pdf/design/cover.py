@@ -12,11 +12,13 @@ from pvassay_report_pdf.design.plot import Plot
 from pvassay_report_pdf.design.tables import ALL, table
 from pvassay_report_pdf.design.text import NOTE, Style, Typesetter, height
 from pvassay_report_pdf.design.typeface import Typeface, Weight
+from pvassay_report_pdf.wording import NONE
 
 _CAUTIONS_SHOWN = 9
 _LONGEST_CAUTION = 250
 _LOWEST_CHART, _CHART_GAP = 104, 12
 _UNIT_SIZE = 9
+_LONGEST_LARGE_TITLE = 80
 _SMALL = Style(8.5, after=2)
 _LABEL = Style(7.5, Weight.MEDIUM, theme.MUTED, after=1)
 _CHECKABLE = (
@@ -47,8 +49,9 @@ def _fitted(charts: Sequence[Chart], room: float) -> list[Chart]:
 
 
 def _title(report: Report, setter: Typesetter) -> list[Flowable]:
+    size = 25 if len(report.title) <= _LONGEST_LARGE_TITLE else 16
     return [
-        *setter.text(report.title, Style(25, Weight.LIGHT, theme.DEEP, after=8)),
+        *setter.text(report.title, Style(size, Weight.LIGHT, theme.DEEP, after=8)),
         *setter.text(report.cover.subject, Style(13, Weight.MEDIUM, after=3)),
         *setter.text(f"{report.cover.period}  ·  {report.method}", Style(9.5, colour=theme.MUTED)),
         Spacer(0, 12),
@@ -81,7 +84,9 @@ def _tile(headline: Headline, size: float, setter: Typesetter) -> list[Flowable]
     style = Style(size, Weight.MEDIUM, theme.DEEP, after=3)
     return [
         *setter.text(headline.label, replace(_LABEL, after=3)),
-        setter.figure(headline.value, headline.unit, style, _UNIT_SIZE),
+        setter.figure(
+            headline.value, "" if headline.value == NONE else headline.unit, style, _UNIT_SIZE
+        ),
         *setter.text(headline.remark, replace(NOTE, after=0)),
     ]
 

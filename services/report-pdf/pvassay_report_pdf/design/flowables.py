@@ -62,11 +62,10 @@ def _images(images: Images, setter: Typesetter) -> Table:
     abreast = len(images.pictures)
     width = theme.WIDTH / abreast
     widest, tallest = (width, 290) if abreast == 1 else (width - GAP / 2, 220)
-    cells = [
-        [_Picture(content, widest, tallest), *setter.text(" ".join(caption.split()), NOTE)]
-        for content, caption in images.pictures
-    ]
-    return table([cells], [width] * abreast, can_split_rows=False)
+    pictures: list[Cell] = [[_Picture(content, widest, tallest)] for content, _ in images.pictures]
+    captions: list[Cell] = [setter.text(caption, NOTE) or "" for _, caption in images.pictures]
+    # A caption has a row of its own, so that a long one can flow on to the next page.
+    return table([pictures, captions], [width] * abreast, padding=1.5)
 
 
 def _signature_line(setter: Typesetter) -> Table:
@@ -85,7 +84,7 @@ class _Picture(Flowable):
         self._image = _Image(content)
         across, up = self._image.getSize()
         scale = min(widest / across, tallest / up)
-        self.width, self.height, self.spaceAfter = across * scale, up * scale, 3
+        self.width, self.height = across * scale, up * scale
 
     def draw(self) -> None:
         self.canv.drawImage(self._image, 0, 0, self.width, self.height)

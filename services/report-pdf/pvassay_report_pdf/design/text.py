@@ -24,7 +24,7 @@ class Style:
 
     @property
     def leading(self) -> float:
-        return self.size * (1.4 if self.size < 12 else 1.2)
+        return self.size * (1.4 if self.size < 12 else 1.25)
 
 
 NOTE = Style(7.5, colour=theme.MUTED, after=5)
@@ -41,6 +41,8 @@ class Typesetter:
 
     def figure(self, value: str, unit: str, style: Style, unit_size: float) -> Flowable:
         """Set a value with its unit in smaller type."""
+        if not unit:
+            return self._paragraph(value, style)
         markup = self.typeface.markup
         small = f'<font size="{unit_size}">{markup(f" {unit}", Weight.REGULAR)}</font>'
         return Paragraph(markup(value, style.weight) + small, _settings(style))

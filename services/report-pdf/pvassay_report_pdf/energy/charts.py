@@ -119,7 +119,8 @@ def budget(lines: Sequence[BudgetLine]) -> Chart:
 
 
 def _both(plant: Plant, result: Evaluation, spans: Sequence[_Span], each: str) -> Iterator[Chart]:
-    yield _energy(plant, spans, each)
+    if result.period.counted_hours:
+        yield _energy(plant, spans, each)
     if (lead := result.period.lead) and lead.performance_ratio:
         yield _ratio(spans, each, lead.performance_ratio.value)
 

@@ -129,6 +129,7 @@ class _Tables:
         self, title: str, heading: str, rows: Sequence[tuple[str, Figures]], total: Figures
     ) -> list[Block]:
         sides = [*(self._of(figures) for _, figures in rows), self._of(total)]
+        heading = f"{self._side.upper()}\n{heading}" if self._side else heading
         columns = [[heading, *(label for label, _ in rows), "Total"]]
         for field, decimals in self._decimals.items():
             _, name, unit = _FIGURES[field]

@@ -70,7 +70,6 @@ def attach(pages: bytes, evidence: Evidence) -> bytes:
         attachment.size = NumberObject(len(content))
         stream = cast(Any, attachment.pdf_object)["/EF"]["/F"]
         writer._replace_object(stream.indirect_reference, stream.flate_encode())
-    writer.generate_file_identifiers()
     pdf = io.BytesIO()
     writer.write(pdf)
     return pdf.getvalue()
