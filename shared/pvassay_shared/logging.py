@@ -21,7 +21,7 @@ _HIDDEN = "[hidden]"
 _URL_PASSWORD = re.compile(r"(://[^/:@\s\"]*:)([^\s\"]+)(?=@)")
 _LABELLED_SECRET = re.compile(r"(Bearer |password=)([^\s\"\\&]+)", re.IGNORECASE)
 _SHORTEST_SECRET = 8  # to hide a shorter one wherever it appears would garble ordinary words
-_TALKATIVE = ("alembic", "celery", "httpx", "kombu")
+_TALKATIVE = ("alembic", "celery", "httpx", "kombu", "multiprocessing")
 
 
 def configure_logging(settings: Settings, service: str, stream: TextIO | None = None) -> None:

@@ -165,7 +165,8 @@ def test_a_killed_workers_job_is_taken_over_and_not_held_against_it(site):
     assert (row.deaths, row.faults) == (0, 0)
 
 
-def test_a_stage_outlasts_its_lease_and_sigterm_lets_it_finish(site):
+@pytest.mark.parametrize("signum", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "SIGINT"])
+def test_a_stage_outlasts_its_lease_and_a_signal_lets_it_finish(site, signum):
     held = site.plant("held")
     job_id = site.upload(held)
     eventually(lambda: site.starts(held))
@@ -176,7 +177,7 @@ def test_a_stage_outlasts_its_lease_and_sigterm_lets_it_finish(site):
 
     first_end_s = lease_end_s()
     eventually(lambda: lease_end_s() > first_end_s + site.settings.lease_s)
-    site.worker.terminate()
+    site.worker.send_signal(signum)
     eventually(lambda: lease_end_s() > first_end_s + site.settings.lease_s + 1)
     site.free(held)
     assert site.worker.wait(60) == 0
@@ -191,3 +192,4 @@ def test_a_stage_outlasts_its_lease_and_sigterm_lets_it_finish(site):
     done = [x["service"] for x in lines if x.get("job_id") == job_id and x["event"] == "stage done"]
     assert done == ["ingest", "irradiance-qc"]
     assert PASSWORD not in text
+    assert "Deprecat" not in text

@@ -61,6 +61,7 @@ class Broker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._waiting: queue.Queue[tuple[str, str] | None] = queue.Queue(_BACKLOG)
+        self._closed = False
         self._sender = threading.Thread(target=self._keep_sending, name="sender", daemon=True)
         self._sender.start()
 
@@ -74,6 +75,7 @@ class Broker:
         with suppress(queue.Full):
             self._waiting.put_nowait(None)
         self._sender.join(_PATIENCE_S)
+        self._closed = True
         self._redis.close()
 
     def depths(self, services: Iterable[Service]) -> dict[Service, int]:
@@ -93,7 +95,7 @@ class Broker:
 
     def _keep_sending(self) -> None:
         with celery_app(self._settings) as app:
-            while message := self._waiting.get():
+            while not self._closed and (message := self._waiting.get()):
                 task, job_id = message
                 try:
                     app.send_task(task, [job_id], queue=Service.of(task).value, ignore_result=True)

@@ -11,13 +11,15 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 from multiprocessing import get_context
-from pathlib import Path
 from socket import socket
 from typing import Any
 
+import billiard.util
 import structlog
 from celery import Celery, Task, bootsteps, signals
-from celery.exceptions import SecurityWarning
+from celery.apps.worker import Worker
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
+from celery.worker import WorkController, state
 
 from pvassay_shared.bus.broker import Broker, celery_app
 from pvassay_shared.bus.keeper import BEAT_S, Line, keep
@@ -27,6 +29,18 @@ from pvassay_shared.settings import Settings
 from pvassay_shared.store import Store
 
 log = structlog.get_logger()
+
+
+class _Worker(Worker):
+    def setup_logging(self, colorize: bool | None = None) -> None:
+        super().setup_logging(colorize)
+        billiard.util.get_logger().propagate = True  # or it would tell of a death in plain text
+        warnings.simplefilter("ignore", CPendingDeprecationWarning)  # of an option that we do set
+
+    def install_platform_tweaks(self, worker: WorkController) -> None:
+        """Stop in good order on either signal, with status 0 and no plain text among the JSON."""
+        for signum in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(signum, lambda *_: setattr(state, "should_stop", os.EX_OK))
 
 
 def run_worker(
@@ -44,9 +58,9 @@ def run_worker(
         app = _app_with_tasks(settings)
         _report_on(line, app)
         gc.freeze()  # or the collector would touch, and so copy, the pages that the pool shares
-        _silence_standard_output()
         log.info("worker started", queues=services, processes=processes)
-        worker = app.Worker(
+        worker = _Worker(
+            app=app,
             queues=[service.value for service in services],
             concurrency=processes,
             quiet=True,
@@ -61,12 +75,6 @@ def run_worker(
     finally:
         keeper.kill()  # all that it does is safe to break off
         keeper.join()
-
-
-def _silence_standard_output() -> None:
-    """Celery says in plain words there that it is stopping, which would break a stream of JSON."""
-    with Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), 1)
 
 
 def _app_with_tasks(settings: Settings) -> Celery:
