@@ -5,7 +5,7 @@ from typing import Any
 from uuid import uuid4
 
 from pydantic import BaseModel
-from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy import Connection, Row, bindparam, insert, select, update
 
 from pvassay_shared.bus.pipelines import PIPELINES
 from pvassay_shared.schemas.job import DateRange, Job, JobKind, JobState, StoredFile
@@ -14,6 +14,10 @@ from pvassay_shared.store.database import Clock
 from pvassay_shared.store.tables import jobs
 
 UNCLAIMED_S = 5.0  # a task that waits for longer may have been lost
+
+_SUBMIT = insert(jobs).values(due_s=Clock() + UNCLAIMED_S).returning(jobs)
+_FIND = select(jobs).where(jobs.c.id == bindparam("job_id"))
+_CHANGE = update(jobs).where(jobs.c.id == bindparam("job_id"))
 
 
 def submit(
@@ -44,11 +48,8 @@ def submit(
     return job
 
 
-_SUBMIT = insert(jobs).values(due_s=Clock() + UNCLAIMED_S).returning(jobs)
-
-
 def find(db: Connection, job_id: str) -> Job | None:
-    row = db.execute(select(jobs).where(jobs.c.id == job_id)).first()
+    row = db.execute(_FIND, {"job_id": job_id}).first()
     return from_row(row) if row else None
 
 
@@ -57,7 +58,7 @@ def from_row(row: Row[Any]) -> Job:
 
 
 def set_days(tx: Transaction, job: Job, days: Sequence[DateRange]) -> None:
-    tx.db.execute(update(jobs).where(jobs.c.id == job.id).values(days=_as_json(days)))
+    tx.db.execute(_CHANGE, {"job_id": job.id, "days": _as_json(days)})
 
 
 def handover_key(job: Job, run: DateRange) -> str:

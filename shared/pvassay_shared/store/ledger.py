@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from sqlalchemy import ColumnElement, Connection, Table, delete, insert, select
+from sqlalchemy import Connection, Table, delete, insert, select
 
 from pvassay_shared.civil import ONE_DAY, Days
 from pvassay_shared.schemas.alert import Finding
@@ -43,8 +43,11 @@ def write(
         }
         for date in dates
     ]
-    _replace(tx, ledger_days, plant_id, ledger_days.c.date.in_(dates), whole)
-    _replace(tx, ledger, plant_id, ledger.c.date.in_(dates), [*map(_sums, fresh.values())])
+    if old := [date for date in dates if date in stored]:
+        for table in (ledger_days, ledger):
+            tx.db.execute(delete(table).where(table.c.plant_id == plant_id, table.c.date.in_(old)))
+    _insert(tx, ledger_days, plant_id, whole)
+    _insert(tx, ledger, plant_id, [*map(_sums, fresh.values())])
     known = {traces_key, *(key for _, key in stored.values())}
     in_use = {key for date, (_, key) in stored.items() if date not in dates}
     in_use.add(traces_key if fresh else None)
@@ -70,7 +73,8 @@ def replace_alerts(tx: Transaction, plant_id: str, findings: Sequence[Finding]) 
         }
         for finding in findings
     ]
-    _replace(tx, alerts, plant_id, alerts.c.plant_id == plant_id, rows)
+    tx.db.execute(delete(alerts).where(alerts.c.plant_id == plant_id))
+    _insert(tx, alerts, plant_id, rows)
 
 
 def _month_around(
@@ -90,13 +94,8 @@ def _sums(day: LedgerDay) -> dict[str, object]:
     return sums | {name: getattr(day, name) for name in _DAY_COLUMNS}
 
 
-def _replace(
-    tx: Transaction,
-    table: Table,
-    plant_id: str,
-    old: ColumnElement[bool],
-    new: Sequence[Mapping[str, object]],
+def _insert(
+    tx: Transaction, table: Table, plant_id: str, new: Sequence[Mapping[str, object]]
 ) -> None:
-    tx.db.execute(delete(table).where(table.c.plant_id == plant_id, old))
     if new:
         tx.db.execute(insert(table), [{"plant_id": plant_id, **row} for row in new])
