@@ -4,6 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
+from functools import lru_cache
 
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, select
@@ -12,14 +13,13 @@ from pvassay_gateway import sums
 from pvassay_gateway.dates import check_period
 from pvassay_gateway.paging import FIRST_PAGE, Page, Paging
 from pvassay_gateway.permissions import Caller
-from pvassay_gateway.plants import find_each
+from pvassay_gateway.plants import PLANTS_KEPT, documents, parse
 from pvassay_gateway.sums import Sums, share
-from pvassay_performance_ratio.uncertainty import ratio_rse_pct
+from pvassay_performance_ratio.uncertainty import Errors, ratio_rse_pct
 from pvassay_shared.civil import ONE_DAY, to_datetime
 from pvassay_shared.schemas.base import Model
 from pvassay_shared.schemas.channel import Side
 from pvassay_shared.schemas.evaluation import Estimate
-from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.store import Store
 from pvassay_shared.store.tables import ledger
 
@@ -151,18 +151,24 @@ def _cut(fleet: list[Sums], query: FleetQuery, paging: Paging) -> tuple[list[Sum
 
 def _rows(db: Connection, shown: Sequence[Sums]) -> list[FleetRow]:
     """Add what only the plants on the page need: the uncertainty, and the trend."""
-    plants, trends = find_each(db, [own.id for own in shown]), _trends(db, shown)
-    return [_row(own, plants[own.id], trends.get(own.id, [])) for own in shown]
+    stored, trends = documents(db, [own.id for own in shown]), _trends(db, shown)
+    return [_row(own, *_instruments(stored[own.id]), trends.get(own.id, [])) for own in shown]
 
 
-def _row(own: Sums, plant: Plant, trend: list[float | None]) -> FleetRow:
-    ratio, last_ms = own.performance_ratio, own.last_reading_ms
-    rse_pct = ratio_rse_pct(plant, own.net_kwh, own.gross_kwh, own.parasitic_kwh)
+@lru_cache(maxsize=PLANTS_KEPT)
+def _instruments(document: str) -> tuple[Errors, Side | None]:
+    plant = parse(document)
+    return Errors(plant), next(iter(plant.sides), None)
+
+
+def _row(own: Sums, errors: Errors, side: Side | None, trend: list[float | None]) -> FleetRow:
+    plant, ratio, last_ms = errors.plant, own.performance_ratio, own.last_reading_ms
+    rse_pct = ratio_rse_pct(plant, own.net_kwh, own.gross_kwh, own.parasitic_kwh, errors)
     return FleetRow(
         id=own.id,
         name=own.name,
         rated_power_w=own.rated_power_w,
-        side=next(iter(plant.sides), None),
+        side=side,
         performance_ratio=None if ratio is None else Estimate(value=ratio, rse_pct=rse_pct),
         net_kwh=own.net_kwh,
         expected_kwh=own.expected_kwh,

@@ -48,7 +48,7 @@ def put(
     caller.require(Role.OPERATOR, plant_id)
     validate({"plant_id": plant_id}, _Address, "the plant")
     with store.transaction() as tx:
-        is_taken = not replace and find_each(tx.db, [plant_id])  # before its logbook can object
+        is_taken = not replace and documents(tx.db, [plant_id])  # before its logbook can object
         created, job = (False, None) if is_taken else plants.put(tx, plant_id, plant, caller.key_id)
         if not (created or replace):
             raise ConflictError(f'There is a plant "{plant_id}" already. Choose another id.')
@@ -72,12 +72,12 @@ def find(db: Connection, caller: Caller, plant_id: str) -> Plant:
     return parse(document)
 
 
-def find_each(db: Connection, plant_ids: Collection[str]) -> dict[str, Plant]:
-    """Give plants that the caller is known to reach, by their ids."""
+def documents(db: Connection, plant_ids: Collection[str]) -> dict[str, str]:
+    """Give the stored files of plants that the caller is known to reach, by their ids."""
     if not plant_ids:
         return {}
     rows = db.execute(_DOCUMENTS.where(tables.plants.c.id.in_(plant_ids))).all()
-    return {plant_id: parse(document) for plant_id, document in rows}
+    return {row.id: row.document for row in rows}
 
 
 def page(store: Store, caller: Caller, paging: Paging = FIRST_PAGE) -> Page[StoredPlant]:

@@ -2,13 +2,15 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from pvassay_gateway import daylight
 from pvassay_gateway.permissions import Caller
-from pvassay_gateway.plants import find_each
+from pvassay_gateway.plants import documents, parse
 from pvassay_shared.store.tables import ledger, ledger_days, plants
 
 _latest = ledger.alias("latest")
@@ -22,10 +24,11 @@ LAST_READING_MS = (
 )
 """A plant's latest reading, as a column of a query on the plants."""
 
-_SUMMED = (  # in the order of their fields in `Sums`
+_SUMMED = ledger.c[
     *("net_kwh", "gross_kwh", "parasitic_kwh", "irradiation_kwh_m2"),
     *("daylight_h", "counted_daylight_h", "sunny_h", "delivering_h"),
-)
+]
+"""In the order of their fields in `Sums`."""
 
 
 @dataclass(slots=True)
@@ -87,23 +90,27 @@ def read(db: Connection, caller: Caller, first: dt.date | None, last: dt.date | 
     summed = (
         select(
             ledger.c.plant_id,
+            func.max(ledger.c.last_reading_ms),
             func.min(ledger.c.date).label("first_day"),
             func.max(ledger.c.date),
             func.count(),
-            *map(func.sum, ledger.c[_SUMMED]),
+            *map(func.sum, _SUMMED),
         )
         .where(caller.own(ledger.c.plant_id), *within(first, last))
         .group_by(ledger.c.plant_id)
         .subquery()
     )
-    plant_id, *figures = summed.c
-    about = plants.c["id", "name", "rated_power_w"]
+    plant_id, heard_ms, *figures = summed.c
     opening = select(ledger.c.counted_daylight_h <= daylight.LONGEST_LEAD_IN_H).where(
         ledger.c.plant_id == plant_id, ledger.c.date == summed.c.first_day
     )
-    query = select(*about, LAST_READING_MS, opening.scalar_subquery(), *figures)
-    query = query.where(caller.own(plants.c.id))
-    rows = db.execute(query.outerjoin_from(plants, summed, plant_id == plants.c.id)).all()
+    query = select(
+        *plants.c["id", "name", "rated_power_w"],
+        LAST_READING_MS if last else func.coalesce(heard_ms, LAST_READING_MS),
+        opening.scalar_subquery(),
+        *figures,
+    ).outerjoin_from(plants, summed, plant_id == plants.c.id)
+    rows: Sequence[Sequence[Any]] = db.execute(query.where(caller.own(plants.c.id))).all()
     fleet = [Sums(*row) for row in rows]
     _add_silent_days(db, fleet)
     _trim_lead_ins(db, fleet)
@@ -117,8 +124,8 @@ def _add_silent_days(db: Connection, fleet: list[Sums]) -> None:
         for own in fleet
         if own.first_day and own.last_day and own.days != (own.last_day - own.first_day).days + 1
     }
-    for plant_id, plant in find_each(db, broken).items():
-        own, first, last = broken[plant_id]
+    for plant_id, document in documents(db, broken).items():
+        plant, (own, first, last) = parse(document), broken[plant_id]
         night_deg = plant.screening.night_elevation_deg
         daylight_h = daylight.of_every_day_h(first, last, plant.latitude, night_deg)
         own.daylight_h = max(own.daylight_h or 0, daylight_h)

@@ -150,7 +150,11 @@ def omissions(omitted_share: float, daily_ratios: Sequence[float]) -> list[Budge
 
 
 def ratio_rse_pct(
-    plant: Plant, net_kwh: float | None, gross_kwh: float | None, parasitic_kwh: float | None
+    plant: Plant,
+    net_kwh: float | None,
+    gross_kwh: float | None,
+    parasitic_kwh: float | None,
+    errors: Errors | None = None,
 ) -> float | None:
     """Give the headline ratio's error from three sums alone, for a row of the fleet.
 
@@ -159,7 +163,7 @@ def ratio_rse_pct(
     """
     if not (plant.sides and net_kwh):
         return None
-    side, errors = plant.sides[0], Errors(plant)
+    side, errors = plant.sides[0], errors or Errors(plant)
     sums = {Flow.NET: net_kwh, Flow.GROSS: gross_kwh or 0, Flow.PARASITIC: parasitic_kwh or 0}
     channels_kwh: dict[str, float] = {}
     for flow, kwh in sums.items():
