@@ -88,6 +88,10 @@ def test_each_is_read_by_its_content_whatever_its_extension(container):
     assert inspect(log).format.container == container
 
 
+def test_parquet_may_hold_stamps_and_numbers_as_text():
+    assert_written(read(written(FRAME.astype(str).to_parquet)))
+
+
 def test_text_is_text_whatever_its_extension():
     assert_written(read(source(CSV, "log.xlsx")))
 

@@ -47,10 +47,14 @@ def open_parquet(source: Source, name: str, container: str) -> Sheet:
 
     def chunks(columns: Sequence[int], size: int) -> Iterator[list[pa.Array]]:
         wanted = [names[column] for column in columns]
+        unpacked = 0
         try:
             with source.open() as file:
-                for batch in pq.ParquetFile(file).iter_batches(size, columns=wanted):
+                reader = pq.ParquetFile(file, read_dictionary=texts)
+                for batch in reader.iter_batches(size, columns=wanted):
                     batch.validate(full=True)
+                    unpacked += sum(map(_text_bytes, batch.columns))
+                    check_size(name, unpacked)
                     yield [_plain(batch.column(column)) for column in wanted]
         except (*unreadable, KeyError) as error:
             raise damaged(name, "Parquet", error) from None
@@ -59,6 +63,7 @@ def open_parquet(source: Source, name: str, container: str) -> Sheet:
         with source.open() as file:
             parquet = pq.ParquetFile(file)
             about, names = parquet.metadata, parquet.schema_arrow.names
+            texts = [field.name for field in parquet.schema_arrow if _is_text(field.type)]
             stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
     except unreadable as error:
         raise damaged(name, "Parquet", error) from None
@@ -99,6 +104,19 @@ def _sheet(name: str, container: str, names: Sequence[str], chunks: Chunks, leng
     headings = name_columns(names, (), (), len(names))
     found = FileFormat(container=container)
     return ColumnarSheet(name, found, headings, sample, [], chunks, length)
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return kind in (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
+
+
+def _text_bytes(cells: pa.Array) -> int:
+    """Measure text before it is written out, since Parquet stores a repeated text only once."""
+    if not pa.types.is_dictionary(cells.type) or not _is_text(cells.type.value_type):
+        return 0
+    import pyarrow.compute as pc
+
+    return pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
 
 
 def _without_zone(cells: pa.Array) -> pa.Array:

@@ -178,7 +178,7 @@ def _export(name: str, kind: str, workbook: Path, folder: Path) -> list[tuple[st
     command = [sys.executable, "-P", *map(str, arguments)]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     complaint = done.stderr.decode(errors="replace")
-    if "memory" in complaint.lower():
+    if "memory" in complaint.lower() or "limit exceeded" in complaint:
         raise InputError(
             f"{name}: its sheets are too large to load, or it is damaged. Delete any stray cells "
             "far from the table, save it as CSV, or raise PVASSAY_MAX_FILE_BYTES."

@@ -102,11 +102,16 @@ def _choose(guesses: Sequence[Guess], technology: Technology) -> list[Guess]:
 
 
 def _family(guess: Guess) -> object:
-    """Sensors that are clearly in the array's plane go together. Any other may face elsewhere."""
+    """Sensors of one kind go together if their plane is clear. Any other may face elsewhere."""
     name = guess.profile.heading.name
     if guess.quantity.is_irradiance:
-        return guess.confidence is Confidence.CLEAR or name
+        return _is_reference_cell(guess) if guess.confidence is Confidence.CLEAR else name
     return re.sub(r" [a-e]\b", "", words_of(name)), guess.unit
+
+
+def _is_reference_cell(guess: Guess) -> bool:
+    """It sees only part of the spectrum, so it is no second opinion on a pyranometer."""
+    return bool(re.search(r"\bref(erence)? ?cell", words_of(guess.profile.heading.name)))
 
 
 def _merit(family: Sequence[Guess]) -> tuple[float, ...]:
@@ -114,7 +119,8 @@ def _merit(family: Sequence[Guess]) -> tuple[float, ...]:
     moves = any(guess.profile.high > guess.profile.low for guess in family)
     is_power = first.unit.dimension is Dimension.POWER
     size = sum(map(_peak, family)) if first.quantity.is_electrical else 0
-    return moves, first.confidence, is_power, size * (1 if len(family) == 1 else _NEARLY_ALL)
+    size *= 1 if len(family) == 1 else _NEARLY_ALL
+    return moves, first.confidence, not _is_reference_cell(first), is_power, size
 
 
 def _peak(guess: Guess) -> float:
