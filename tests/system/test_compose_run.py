@@ -86,6 +86,11 @@ def test_record_sheets_become_a_ranking_and_a_report(http, tmp_path):
     assert_report_verifies(http, {"job": job["id"]}, tmp_path)
 
 
+def test_services_write_nothing_where_a_container_could_not(composition):
+    for member in (composition.migration, *composition.members.values()):
+        assert not list(member.home.iterdir())
+
+
 def test_health_checks_follow_the_database(composition):
     members = composition.members.values()
     assert composition.members.keys() == {"gateway", *Service}
