@@ -25,6 +25,7 @@ from pvassay_gateway.console.charts.figure import (
 from pvassay_gateway.console.marks import Effect, Mark
 from pvassay_gateway.performance import DayView, Series
 from pvassay_shared.civil import ONE_DAY, midnight_ms, to_datetime, to_ms
+from pvassay_shared.schemas.channel import Flow
 from pvassay_shared.schemas.plant import Plant
 
 _LANE_REM, _PANEL_REM, _CAPTION_REM, _MARGINS_REM = 2.0, 12.0, 2.25, 3.25
@@ -107,13 +108,16 @@ def _power(
     quantities = [channel.quantity for channel in plant.channels if channel.id in view.power_w]
     # Beside one inverter of many, the whole plant's line would only squash the panel.
     if plant.rated_power_w and any(
-        quantities.count(each) == 1 and not each.startswith("parasitic") for each in quantities
+        quantities.count(each) == 1 and each.flow is not Flow.PARASITIC for each in quantities
     ):
         key, scale = Key("At a ratio of 1", "edge", "dotted"), plant.rated_power_w / _STC_W_M2
         line, _ = _line(key, view.resource_w_m2, clock, unit, scale / factor)
         line["line"] |= {"dash": "dot", "width": 1.2}
         yield line | {"yaxis": "y2"}, key
-    for index, (name, series) in enumerate(view.power_w.items(), len(view.sensors_w_m2)):
+    loads = {channel.id for channel in plant.channels if channel.quantity.flow is Flow.PARASITIC}
+    numbered = enumerate(view.power_w.items(), len(view.sensors_w_m2))
+    # The loads are drawn first, or they would hide the output of a plant that is down.
+    for index, (name, series) in sorted(numbered, key=lambda each: each[1][0] not in loads):
         line, key = _line(Key(name, line_colour(index)), series, clock, unit, 1 / factor)
         yield line | {"yaxis": "y2"}, key
 
