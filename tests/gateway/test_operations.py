@@ -10,9 +10,11 @@ import sys
 import httpx
 import pytest
 
+from pvassay_gateway.audit import Action
 from pvassay_gateway.ratelimit import RateLimiter
 from pvassay_gateway.refusals import RateLimitError
 from tests.support.gateway import bearer, problem, running_gateway
+from tests.support.real_data import ROOT
 from tests.support.stack import ADMIN_KEY, environment, local_settings
 
 LIMIT = 10_000
@@ -148,6 +150,17 @@ def test_the_openapi_document_describes_every_operation_and_resolves(api):
         assert not operation["description"].startswith("Lowest role"), operation["operationId"]
     named = set(re.findall(r"#/components/schemas/([\w-]+)", json.dumps(document)))
     assert named <= document["components"]["schemas"].keys()
+
+
+def test_the_manual_lists_exactly_the_routes_and_audited_actions(api):
+    paths = api.read("/openapi.json")["paths"]
+    served = {(method.upper(), path) for path, methods in paths.items() for method in methods}
+    listed = re.findall(
+        r"`(GET|PUT|POST|DELETE) (/[^`]+)`", (ROOT / "docs/api.md").read_text("utf-8")
+    )
+    assert set(listed) == served
+    security = (ROOT / "docs/security.md").read_text("utf-8")
+    assert [action for action in Action if f"`{action}`" not in security] == []
 
 
 def test_the_command_logs_no_key_survives_a_full_disk_and_stops_cleanly(tmp_path):
