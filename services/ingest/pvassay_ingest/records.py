@@ -47,6 +47,9 @@ def detect_separator(lines: Sequence[str]) -> str:
         return declared[1]
     filled = [line for line in lines if line.strip()]
     tried = filled[-_ROWS_TRIED:]
+    present = [separator for separator in _SEPARATORS if separator in "".join(tried)]
+    if len(present) == 1 and all(present[0] in line for line in filled):
+        return present[0]
     scores = {separator: _score(tried, separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
     # Commas that are in no line of words are decimal commas, in one column or between spaces.

@@ -32,6 +32,8 @@ def open_text(source: Source, name: str, container: str, *, by_hand: bool) -> Te
         encoding = "utf-8" if from_workbook else detect_encoding(file.read(_SAMPLE_BYTES))
     lines = _first_lines(source, encoding, name)
     separator = "," if from_workbook else detect_separator(lines)
+    if _is_plain(lines, separator):
+        lines = lines[: SAMPLE_ROWS + 1]
     records = list(split_records(lines, separator))
     rows = [record.cells for record in records]
     check_width(name, max(len(trimmed(row)) for row in rows))
@@ -88,6 +90,14 @@ def _first_lines(source: Source, encoding: str, name: str) -> list[str]:
             f"{name}: not a table that can be read. Export it as CSV, xlsx, xls, ods or Parquet."
         )
     return lines
+
+
+def _is_plain(lines: Sequence[str], separator: str) -> bool:
+    """Tell one line of names over even rows of figures, in which no later header can hide."""
+    separators = lines[0].count(separator)
+    return separators > 0 and all(
+        line[:1].isdigit() and line.count(separator) == separators for line in lines[1:]
+    )
 
 
 def _is_junk(row: Row) -> bool:
