@@ -33,6 +33,18 @@ _RULES: list[Command] = [
 ]
 
 
+class _Table(Table):
+    def split(self, availWidth: float, availHeight: float) -> list[Flowable]:  # noqa: N803
+        """Cut a tall row sooner where only a sliver of it would be left over.
+
+        reportlab refuses that cut, and then fails if the row is taller than a page.
+        """
+        parts = super().split(availWidth, availHeight)
+        if parts or availHeight < theme.HEIGHT / 2:
+            return parts
+        return super().split(availWidth, availHeight - _SHORTEST_SPLIT_ROW)
+
+
 def table(
     rows: Sequence[Sequence[Cell]],
     widths: Sequence[float],
@@ -57,7 +69,7 @@ def table(
         ("LEFTPADDING", (0, 0), (0, -1), 0),
         ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
     ]
-    return Table(
+    return _Table(
         [list(row) for row in rows],
         colWidths=list(widths),
         style=[*base, *(_RULES if has_heading else []), *commands],
