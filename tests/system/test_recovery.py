@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from datetime import date
 from uuid import uuid4
@@ -18,7 +19,7 @@ from tests.support.gateway import running_gateway
 from tests.support.ledgers import assert_same, direct_evaluation, simulated, stored_evaluation
 from tests.support.real_data import ROOT
 from tests.support.servers import PASSWORD, free_port
-from tests.support.stack import environment, eventually
+from tests.support.stack import environment, eventually, step
 
 pytestmark = pytest.mark.xdist_group("servers")
 
@@ -31,7 +32,7 @@ class Site:
         self.api, self.store, self.settings = api, api.store, api.store.settings
         self.worker = None
 
-    def start_worker(self):
+    def start_worker(self, **changes):
         if self.worker is None or self.worker.poll() is not None:
             with (self.folder / "worker.log").open("a") as log:
                 self.worker = subprocess.Popen(
@@ -43,7 +44,7 @@ class Site:
                         str(self.port),
                     ],
                     cwd=ROOT,
-                    env=environment(self.settings),
+                    env=environment(self.settings.model_copy(update=changes)),
                     stdout=log,
                     stderr=log,
                     process_group=0,
@@ -51,9 +52,11 @@ class Site:
         eventually(lambda: self.probe("readyz")[0] == 200)
 
     def kill_worker(self):
-        with suppress(ProcessLookupError):
-            os.killpg(self.worker.pid, signal.SIGKILL)
-        self.worker.wait()
+        if self.worker:
+            with suppress(ProcessLookupError):
+                os.killpg(self.worker.pid, signal.SIGKILL)
+            self.worker.wait()
+            self.worker = None
 
     def probe(self, name):
         with suppress(httpx.TransportError):
@@ -137,6 +140,21 @@ def test_with_the_broker_down_uploads_are_accepted_and_finish_later(site, redis)
     site.assert_evaluated(plant_id, job_id)
 
 
+def test_a_worker_that_could_not_acknowledge_its_messages_takes_more(site, redis):
+    held = [site.plant("held") for _ in range(4)]  # two in hand, and two fetched ahead
+    for plant_id in held[:2]:
+        site.upload(plant_id)
+    eventually(lambda: all(map(site.starts, held[:2])))
+    jobs = [site.upload(plant_id) for plant_id in held[2:]]
+    time.sleep(1)
+    with redis.down():
+        for plant_id in held:
+            site.free(plant_id)
+        time.sleep(3)
+    for plant_id, job_id in zip(held[2:], jobs, strict=True):
+        site.assert_evaluated(plant_id, job_id)
+
+
 def test_with_the_database_down_the_answer_is_503_and_work_in_hand_resumes(site, postgres):
     held, other = site.plant("held"), site.plant()
     job_id = site.upload(held)
@@ -193,3 +211,16 @@ def test_a_stage_outlasts_its_lease_and_a_signal_lets_it_finish(site, signum):
     assert done == ["ingest", "irradiance-qc"]
     assert PASSWORD not in text
     assert "Deprecat" not in text
+
+
+def test_a_stage_that_never_ends_is_stopped_three_times_and_fails(shared_site):
+    site, held = shared_site, shared_site.plant("held")
+    site.kill_worker()
+    job_id = site.upload(held)
+    step(site.store, "ingest.read_log", job_id)  # here, where it has all the time that it needs
+    site.start_worker(stage_timeout_s=2)
+    try:
+        assert "died 3 times" in site.ended(job_id)["error"]
+    finally:
+        site.kill_worker()
+    assert (site.folder / "worker.log").read_text().count("Hard time limit") >= 3

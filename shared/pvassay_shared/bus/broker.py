@@ -41,7 +41,8 @@ def celery_app(settings: Settings) -> Celery:
             "socket_timeout": _PATIENCE_S,
             "socket_connect_timeout": _PATIENCE_S,
             "health_check_interval": 10,
-            "ack_emulation": False,  # it would keep a copy of each message in hand, to no purpose
+            # With it, an acknowledgement that fails never frees its place, and the worker stalls.
+            "ack_emulation": False,
         },
         worker_prefetch_multiplier=1,
         worker_lost_wait=1,

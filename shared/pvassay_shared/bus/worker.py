@@ -8,6 +8,7 @@ import gc
 import os
 import signal
 import warnings
+from collections import deque
 from collections.abc import Sequence
 from functools import cache
 from multiprocessing import get_context
@@ -27,6 +28,8 @@ from pvassay_shared.bus.stage import STAGES, load_stages, run_stage
 from pvassay_shared.schemas.job import Service
 from pvassay_shared.settings import Settings
 from pvassay_shared.store import Store
+
+_DEATHS_REMEMBERED = 1000
 
 log = structlog.get_logger()
 
@@ -113,9 +116,13 @@ def _report_on(line: Line, app: Celery) -> None:
             if self.timer:
                 self.timer.cancel()
 
+    reported: deque[str] = deque(maxlen=_DEATHS_REMEMBERED)
+
     # `run_stage` handles a stage's errors, so what Celery sees fail is a process that died.
     def died(sender: "Task[Any, None]", task_id: str, args: Sequence[str], **_: object) -> None:
-        line.report_death(sender.name, args[0], task_id)
+        if task_id not in reported:  # Celery tells twice of one that ran out of time
+            reported.append(task_id)
+            line.report_death(sender.name, args[0], task_id)
 
     app.steps["consumer"].add(Heartbeat)
     signals.task_failure.connect(died, weak=False)
