@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -52,11 +53,15 @@ def decode(content: bytes, span_ms: tuple[int, int] = _ALL_TIME) -> dict[int, Re
     names = about["runs"]
     table = file.read_row_groups(list(_groups_within(file, *span_ms)), use_threads=False)
     run, time_ms, values = map(to_numpy, table.columns, (np.int32, np.int64, np.float64))
-    edges = np.searchsorted(run, np.arange(len(names) + 1))
+    inside = (time_ms >= span_ms[0]) & (time_ms <= span_ms[1])
+    time_ms, values = time_ms[inside], values[inside]
+    edges = np.searchsorted(run[inside], np.arange(len(names) + 1)).tolist()
     logs: dict[int, dict[str, Series]] = {}
-    for (log_id, channel_id), rows in zip(names, map(slice, edges[:-1], edges[1:]), strict=True):
-        if series := Series(time_ms[rows], values[rows]).between(*span_ms):
-            logs.setdefault(log_id, {})[channel_id] = series
+    for (log_id, channel_id), (first, stop) in zip(names, pairwise(edges), strict=True):
+        if first < stop:
+            logs.setdefault(log_id, {})[channel_id] = Series(
+                time_ms[first:stop], values[first:stop]
+            )
     return dict(logs)
 
 
