@@ -2,6 +2,7 @@
 
 from datetime import date
 from enum import StrEnum
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -61,6 +62,7 @@ class Quantity(StrEnum):
     TRACKER_ERROR = "tracker_error"
 
     @classmethod
+    @cache
     def of(cls, flow: Flow, side: Side) -> "Quantity":
         return cls(f"{flow}_{side}")
 
