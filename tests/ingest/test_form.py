@@ -216,6 +216,10 @@ class TestCampbell:
         found = read(CLEAN.encode(encoding) + CLEAN.replace(" 10:", " 11:").encode(encoding))
         assert (found.values(), found.warnings) == ([4100.25, -1.5] * 2, [])
 
+    def test_a_later_row_of_other_units_is_refused(self):
+        text = f"time,poa,power\n,W/m2,W\n{ROWS},W/m2,kW\n{LATER_ROWS}"
+        assert '"power" in kW, not W' in refused(text)
+
     def test_a_second_header_with_other_units_is_refused(self):
         text = self.HEADER + ROWS + self.HEADER.replace('"W"', '"kW"') + LATER_ROWS
         assert 'row 9: the header comes again, with "power" in kW, not W' in refused(text)

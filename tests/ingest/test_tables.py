@@ -1,6 +1,6 @@
 """Tables that people make, and logbooks. The expected values are those that were written."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
@@ -102,9 +102,27 @@ class TestLogbooks:
     def test_fractions(self, fraction):
         assert logbook(f"{SPAN},maintenance,,{fraction}")[0].fraction == 0.5
 
-    def test_an_end_with_no_time_includes_its_day(self):
-        (event,) = logbook("2024-06-13,2024-06-13,maintenance")
+    @pytest.mark.parametrize("day", ["2024-06-13", "45456"])
+    def test_an_end_with_no_time_includes_its_day(self, day):
+        (event,) = logbook(f"{day},{day},maintenance")
         assert (event.end - event.start).days == 1
+
+    def test_in_a_workbook_an_end_at_midnight_is_no_whole_day(self):
+        day = date(2024, 6, 17)
+        spans = [moments("2024-06-13 10:00", "2024-06-14 00:00"), [day, day]]
+        book = workbook(Log=[["start", "end", "kind"], *([*span, "rain"] for span in spans)])
+        events = read_logbook(source(book), MADRID)
+        assert [(x.end - x.start).total_seconds() / 3600 for x in events] == [14, 24]
+
+    def test_times_apart_from_their_dates_are_not_ignored(self):
+        with pytest.raises(InputError, match='"start time" stand apart'):
+            logbook("2024-06-13,10:00,2024-06-13,rain", names="start,start time,end,kind")
+
+    def test_under_a_heading_in_percent_a_half_is_50(self):
+        names = "start,end,kind,fraction (%)"
+        assert logbook(f"{SPAN},maintenance,50", names=names)[0].fraction == 0.5
+        with pytest.raises(InputError, match="Write half as 50 %"):
+            logbook(f"{SPAN},maintenance,0.5", names=names)
 
     @pytest.mark.parametrize(
         ("row", "cause"),

@@ -28,7 +28,13 @@ class TestSpelling:
             *("5/30/2019 2:05:00 PM", "30/05/19 14:05", "30.05.2019 14.05", "30-May-19 14:05"),
             *("2019-05-30 14:04:59.9996", "2019-05-30 14:05:00.0000004", "14:05 30/05/2019"),
             *("2019-05-30 16:05 CEST", "2019-05-30 15:05:00 UTC+1", "Thu May 30 14:05:00 2019"),
-            *("2019年5月30日 14:05", "1559225100", "1559225100000", "1559225100.0"),
+            *(
+                "20190530:1405",
+                "2019年5月30日 14:05",
+                "1559225100",
+                "1559225100000",
+                "1559225100.0",
+            ),
             "43615.586805556",  # 30 May 2019 is day 43,615, and 14:05 is 845/1440 of a day
         ],
     )
@@ -136,6 +142,15 @@ class TestSplitColumns:
     def test_a_daily_table_takes_no_time_from_its_figures(self, name, cell):
         rows = "".join(f"2024-06-{day},1,{cell.format(day)}\n" for day in (13, 14))
         assert read(f"Date,power,{name}\n{rows}").times() == moments("2024-06-13", "2024-06-14")
+
+    def test_a_minimum_is_no_minute(self):
+        found = read("Date,Hour,Min,Max,power\n2024-06-13,9,3,7,1\n")
+        assert found.times() == moments("2024-06-13 09:00")
+
+    @pytest.mark.parametrize("hour", [60, 3600])
+    def test_minutes_or_seconds_since_midnight_are_not_taken_for_digits_of_a_clock(self, hour):
+        rows = "".join(f"2024-06-13,{x * hour},1\n" for x in range(24))
+        assert "not a time of day" in refused(f"date,time,power\n{rows}")
 
     def test_a_choice_between_two_columns_of_stamps_is_told(self):
         log = "from,to,power\n" + "".join(

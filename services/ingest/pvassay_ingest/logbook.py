@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 
+from pvassay_ingest.cells import names_a_time
 from pvassay_ingest.opening import Readable
 from pvassay_ingest.spelling import parse_stamp
 from pvassay_ingest.tables import read_tables
@@ -16,6 +17,7 @@ from pvassay_shared.suggestions import suggestion
 from pvassay_shared.table import Table
 
 _REQUIRED = ("start", "end", "kind")
+_SERIALS = re.compile(r"\d{5} \d{5}")  # two dates, as a spreadsheet counts them
 _LOSSES = ("rows-skipped", "file-damaged", "unnamed-columns")
 
 
@@ -35,13 +37,14 @@ def _events(table: Table, plant: Plant) -> Iterator[Event]:
             )
     starts, ends, kinds = table.times("start"), table.times("end"), table.texts("kind")
     channels, notes = _texts(table, "channel"), _texts(table, "note", "notes", "comment")
-    fractions, end_texts = _texts(table, "fraction"), table.texts("end")
+    fractions, whole_days = _texts(table, "fraction"), _ends_with_its_day(table)
     in_percent = "%" in (table.find("fraction") or "")
     for index in range(len(table)):
         place = table.place(index)
+        end = ends[index]
         entry = {
             "start": starts[index],
-            "end": _end(ends[index], end_texts[index]),
+            "end": end + timedelta(days=1) if end and whole_days[index] else end,
             "kind": _kind(kinds[index], place),
             "channel": channels[index] or None,
             "fraction": _fraction(fractions[index], place, in_percent=in_percent),
@@ -60,10 +63,25 @@ def _texts(table: Table, *names: str) -> list[str]:
     return [unicodedata.normalize("NFC", text) for text in texts]
 
 
-def _end(moment: datetime | None, text: str) -> datetime | None:
+def _ends_with_its_day(table: Table) -> list[bool]:
     """An end with a date and no time includes that day."""
+    spans = zip(table.texts("start"), table.texts("end"), strict=True)
+    whole_days = [
+        _is_date(end) or bool(_SERIALS.fullmatch(f"{start} {end}")) for start, end in spans
+    ]
+    for name in table.names if whole_days and all(whole_days) else ():
+        stamps = [parse_stamp(text) for text in table.texts(name) if text]
+        if stamps and names_a_time(name) and all(x and x.day is None for x in stamps):
+            raise InputError(
+                f'{table.name}: the times under "{name}" stand apart from their dates. Write '
+                "`start` and `end` as 2024-06-30 14:00."
+            )
+    return whole_days
+
+
+def _is_date(text: str) -> bool:
     stamp = parse_stamp(text)
-    return moment + timedelta(days=1) if moment and stamp and stamp.hour is None else moment
+    return stamp is not None and stamp.hour is None
 
 
 def _kind(text: str, place: str) -> EventKind:
@@ -86,6 +104,8 @@ def _fraction(text: str, place: str, *, in_percent: bool) -> float | None:
         fraction = float(plain.removesuffix("%")) / (100 if in_percent or "%" in plain else 1)
     except ValueError:
         fraction = -1
-    if not 0 <= fraction <= 1:
-        raise InputError(f'{place}: "{text:.80}" is not a fraction. Write half as 0.5 or 50 %.')
+    # Under a heading in percent, 0.5 may be a cell that the spreadsheet showed as 50 %.
+    if not 0 <= fraction <= 1 or (in_percent and "%" not in plain and 0 < fraction <= 0.01):
+        half = "50 %" if in_percent else "0.5 or 50 %"
+        raise InputError(f'{place}: "{text:.80}" is not a fraction. Write half as {half}.')
     return fraction

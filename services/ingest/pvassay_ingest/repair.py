@@ -131,13 +131,16 @@ class Repairer:
                 self._follow(cells, number)
         elif row in self._layout.header_rows or row[0] == "TOA5":
             pass
-        elif self._in_header and not _has_values(row):
+        elif (self._in_header or self._is_units(row)) and not _has_values(row):
             self._check_units(cells, number)
         else:
             self._in_header = False
             return False
         self._in_header = True
         return True
+
+    def _is_units(self, row: Sequence[str]) -> bool:
+        return not self._layout.by_hand and not row[0] and any(map(read_unit, row))
 
     def _follow(self, cells: list[str], number: int) -> None:
         names = self._layout.names

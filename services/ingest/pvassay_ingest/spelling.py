@@ -55,7 +55,7 @@ _CLOCK = re.compile(
     r"\s*(?:\[[\w/+-]+\]|\([\w ]+\)|utc)?",
     re.ASCII,
 )
-_COMPACT = re.compile(r"^((?:19|20)\d{6})[t_ -]?(\d\d):?(\d\d)(\d\d)?(?!\d)")
+_COMPACT = re.compile(r"^((?:19|20)\d{6})[t_ :-]?(\d\d):?(\d\d)(\d\d)?(?!\d)")
 _DOTTED_CLOCK = re.compile(r"(^|[ t_])(\d\d?)[.h](\d\d)(?:\.(\d\d))?$")
 _HOUR_ALONE = re.compile(r" (\d\d?) ?([ap]m)$")
 _FILLER = re.compile(

@@ -186,9 +186,22 @@ def _named_parts(sheet: Sheet, columns: Sequence[int]) -> Roles:
         if role and (values := _sampled_numbers(sheet, column)):
             if role in (Role.HHMM, Role.HOUR):
                 role = _clock_role(role, values, max(map(len, sheet.sampled(column))))
-            if role:
+                _refuse_counts(sheet, column, role, values)
+            lowest = name == "min" and "max" in map(str.lower, sheet.names)
+            if role and not lowest:
                 parts.setdefault(role, column)
     return parts
+
+
+def _refuse_counts(sheet: Sheet, column: int, role: Role | None, values: Sequence[float]) -> None:
+    """Of minutes or seconds since midnight, over half would pass for HHMM or HHMMSS."""
+    if role in (Role.HHMM, Role.HHMMSS):
+        misfits = [x for x in values if x % 100 >= 60 or (role is Role.HHMMSS and x % 1e4 >= 6e3)]
+        if len(misfits) > max(1, len(values) / 5):
+            raise InputError(
+                f'{sheet.name}: {misfits[0]:.0f} under "{sheet.names[column]}" is not a time of '
+                "day. Write the times as 14:00."
+            )
 
 
 def _clock_role(named: Role, values: Sequence[float], digits: int) -> Role | None:

@@ -8,7 +8,8 @@ import csv
 import json
 import re
 import sys
-from datetime import timedelta
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
@@ -30,11 +31,18 @@ def export(workbook: Path, folder: Path, most_columns: int, most_bytes: int) -> 
         with (folder / f"{len(sheets)}.csv").open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             for row in sheet.iter_rows() if sheet.width <= most_columns else ():
-                most_bytes -= writer.writerow(map(_as_text, row))
+                most_bytes -= writer.writerow(map(_as_text, _with_midnights(row)))
                 if most_bytes < 0:
                     break
         sheets.append((about.name, sheet.width))
     return sheets
+
+
+def _with_midnights(row: Sequence[object]) -> Sequence[object]:
+    """The parser gives midnight as a bare date. Beside another stamp, it is a stamp too."""
+    if not {date, datetime} <= set(map(type, row)):
+        return row
+    return [datetime.combine(cell, time()) if type(cell) is date else cell for cell in row]
 
 
 def _as_text(cell: object) -> str:
