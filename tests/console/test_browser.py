@@ -145,7 +145,10 @@ def test_a_loggers_file_becomes_a_plant_and_then_a_pdf(page, tmp_path):
 def test_markup_shows_as_text_on_the_charts_which_lead_to_days_and_times(page):
     page.get_by_role("link", name=MARKUP, exact=True).click()
     expect(page.locator("h1")).to_have_text(MARKUP)
-    drawn(page).locator(".barlayer .point").last.click(force=True)
+    page.goto(f"/console/plants/marked?from={BAD_DAY}")
+    bar = drawn(page).locator(".barlayer .point").last
+    assert bar.bounding_box()["width"] > 20  # plotly takes no width from a lone day
+    bar.click(force=True)
     page.wait_for_url(f"**/days/{BAD_DAY}")
 
     page.get_by_label("What happened").select_option("sensor-fault")

@@ -116,6 +116,13 @@ def test_a_file_with_unclear_dates_is_read_again_without_another_upload(admin):
     assert "2 Mar 2024, 12:05" in admin.submit(failed, "again", date_order="mdy").text
 
 
+def test_a_log_with_no_irradiance_is_told_so_before_the_site_is_typed(admin, made):
+    log = ("log.csv", b"time,Power (kW)\n2024-06-01 12:00,80\n2024-06-01 12:05,81\n")
+    page = admin.submit(admin.visit("/console/new"), "preview", {"logs": log})
+    assert "No irradiance was recognised" in page.text
+    assert "No irradiance was recognised" not in made["new"].text
+
+
 @needs_real_data
 def test_alcoleas_files_give_the_reference_figures_from_the_guesses_alone(api, admin):
     folder = DATA / "alcolea-2020"

@@ -87,6 +87,7 @@ def test_a_fleet_row_shows_the_ratio_of_the_log_and_leads_to_the_same(api, admin
     assert float(shown[:5]) == approx(ratio_of(four_clear_days().log), abs=0.001)
     link = next(link for link in page.links if re.match(r"/console/plants/steady(\?|$)", link))
     assert f"Performance ratio {shown}" in admin.visit(link).text
+    assert "period asked for" not in admin.visit("/console/plants/steady", days=30).text
 
 
 def test_a_past_day_says_what_was_to_blame_after_its_alert_has_gone(api, admin):

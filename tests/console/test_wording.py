@@ -22,6 +22,9 @@ from pvassay_gateway.console.period import Period, Preset
         (wording.amount(2_160_000, "W"), "2.16 MW"),
         (wording.amount(100_000, "W"), "100 kW"),
         (wording.amount(0, "Wh"), "0 Wh"),
+        (wording.significant(0.104, 2), "0.10"),
+        (wording.significant(23_869.4, 2), "23,869"),
+        (wording.zone("-07:00"), "UTC−07:00"),
         (wording.duration(35_220), "9 h 47 min"),
         (wording.days(date(2024, 6, 1), date(2024, 6, 30)), "1–30 Jun 2024"),
         (wording.days(date(2023, 6, 1), date(2024, 6, 1)), "1 Jun 2023 – 1 Jun 2024"),
@@ -46,8 +49,9 @@ def test_every_code_has_its_words(name):
 
 def test_a_plant_whose_data_ends_sooner_is_shown_over_the_fleets_dates():
     week = Period(Preset.WEEK).ending(date(2024, 6, 10))
-    assert week.query_for(date(2024, 6, 10)) == {"days": "7"}
-    assert week.query_for(date(2024, 6, 9)) == {"from": date(2024, 6, 4), "to": date(2024, 6, 10)}
+    first, sooner = date(2024, 6, 4), date(2024, 6, 9)
+    assert week.query_for(first, date(2024, 6, 10)) == {"days": "7"}
+    assert week.query_for(first, sooner) == {"from": first, "to": sooner}
 
 
 def test_the_axis_of_a_day_whose_clocks_go_back_is_25_hours_long():

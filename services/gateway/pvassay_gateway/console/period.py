@@ -1,7 +1,7 @@
 """The period that a page shows: so many days up to the latest data, or two dates."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated
 
@@ -41,18 +41,19 @@ class Period:
             return {} if self.preset is Preset.MONTH else {"days": self.preset}
         return {"from": self.first, "to": self.last}
 
-    def query_for(self, last_day: dt.date | None) -> dict[str, object]:
-        """Carry the fleet's period to a plant, whose page must show the figures of its row."""
-        if last_day is None:
+    def query_for(self, first: dt.date | None, last: dt.date | None) -> dict[str, object]:
+        """Carry the days of a fleet's row to its plant, whose page must show the same figures."""
+        if last is None:
             return {}
         # On its own page a preset ends at the plant's latest day, which need not be the fleet's.
-        return self.query if self.last in (None, last_day) else replace(self, preset=None).query
+        return self.query if self.last in (None, last) else Period(None, first, last).query
 
-    def ending(self, latest: dt.date | None) -> "Period":
+    def ending(self, latest: dt.date | None, earliest: dt.date = dt.date.min) -> "Period":
         """Give a preset its dates."""
         if self.preset in (None, Preset.ALL) or latest is None:
             return self
-        return Period(self.preset, latest - (int(str(self.preset)) - 1) * ONE_DAY, latest)
+        first = latest - (int(str(self.preset)) - 1) * ONE_DAY
+        return Period(self.preset, max(first, earliest), latest)
 
 
 async def _period(

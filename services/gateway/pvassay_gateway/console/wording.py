@@ -150,6 +150,11 @@ def unit(spelling: str) -> str:
     return spelling.replace("m2", "m²").replace("deg", "°")
 
 
+def zone(name: str) -> str:
+    """Write a zone's name, or a fixed offset such as +01:00 as one from UTC."""
+    return f"UTC{name.replace('-', '−')}" if name.startswith(("+", "-")) else name
+
+
 def prose(message: str) -> Markup:
     """Show one of pvassay's messages, with what it has in backticks as code."""
     return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(message))))
@@ -160,6 +165,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     for function in (
         *(number, decimals, significant, value_of, expanded, prefixed, amount, duration),
         *(month, day, long_day, days, span, moment, clock, ago),
-        *(counted, label, sentence, unit, prose),
+        *(counted, label, sentence, unit, zone, prose),
     )
 }

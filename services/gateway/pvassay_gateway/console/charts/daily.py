@@ -35,9 +35,11 @@ def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
         {"dtickrange": [20 * _DAY_MS, None], "value": "%b %Y"},
     ]
     if days:
-        axis["range"] = [f"{days[0].date - ONE_DAY} 09:00", f"{days[-1].date} 15:00"]
+        room = max(_FEW_DAYS - len(days), 0) // 2 * ONE_DAY  # or one day's bar would fill the chart
+        first, last = days[0].date - room, days[-1].date + room
+        axis["range"] = [f"{first - ONE_DAY} 09:00", f"{last} 15:00"]
     if len(days) < _FEW_DAYS:  # plotly would put ticks at the hours
-        axis["dtick"] = _DAY_MS * (1 + len(days) // 5)
+        axis |= {"dtick": 2 * _DAY_MS, "tick0": dates[0] if dates else None}
     if not (result.period.lead and rated_power_w):
         bars = _bars("Irradiation", dates, irradiation, "sun", "kWh/m²")
         title = caption("Irradiation, kWh/m²", 1)
@@ -74,7 +76,7 @@ def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
         Key("Ratio, in its ± band", "deep"),
         *([Key(f"Under {DIM_KWH_M2:g} kWh/m² of sun", "edge", "ring")] if any(dim) else []),
     ]
-    return Chart(figure(data, barmode="overlay", bargap=0.25, **layout), legend)
+    return Chart(figure(data, barmode="overlay", **layout), legend)
 
 
 def _bars(name: str, dates: list[str], values: list[float | None], colour: str, unit: str) -> Spec:
@@ -83,6 +85,7 @@ def _bars(name: str, dates: list[str], values: list[float | None], colour: str, 
         "name": name,
         "x": dates,
         "y": plain(values),
+        "width": 0.75 * _DAY_MS,
         "marker": {"color": colour, "line": {"width": 0}},
         "hovertemplate": f"%{{y:,.4r}} {unit}",
     }

@@ -30,7 +30,8 @@ def plant_page(
     request: Request, store: StoreDep, caller: CallerDep, plant: PlantDep, period: PeriodDep
 ) -> Response:
     with_data = dates.with_data(store, caller, plant.id)
-    period = period.ending(with_data[1] if with_data else None)
+    if with_data:
+        period = period.ending(with_data[1], earliest=with_data[0])
     result = performance.evaluate(store, caller, plant.id, period.first, period.last)
     return render(
         request,
