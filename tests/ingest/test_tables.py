@@ -156,6 +156,10 @@ class TestLogbooks:
         row = "01/02/2024 10:00,13/02/2024 10:00,rain"
         assert logbook(row, at=plant(log={"date_order": "mdy"}))[0].start.month == 2
 
+    def test_a_lone_word_above_rows_that_are_too_wide(self):
+        with pytest.raises(InputError, match="fields under 3 names"):
+            logbook("r", *[f"{SPAN},rain,1,2"] * 3, names="start,end,kind")
+
     def test_no_entries(self):
         assert logbook() == []
 

@@ -139,7 +139,7 @@ def _align(
     if fields <= len(names):
         return names, []
     # R writes no name for its first column, which holds the stamps or numbers the rows.
-    stamp_at = next((at for at in (0, 1) if kind_of(data[0][at]) is Kind.STAMP), None)
+    stamp_at = next((at for at, x in enumerate(data[0][:2]) if kind_of(x) is Kind.STAMP), None)
     shifted = fields == len(names) + 1 and stamp_at == int(names_a_time(names[0])) and names[0]
     message = (
         f"{name}: its rows have {fields} fields under {len(names)} names. The names were taken "
