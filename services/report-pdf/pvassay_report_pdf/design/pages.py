@@ -22,6 +22,7 @@ from pvassay_report_pdf.design.blocks import (
     NOT_PROVIDED,
     Block,
     Column,
+    Facts,
     FigureGrid,
     Flagged,
     Grid,
@@ -115,7 +116,7 @@ def _section(section: Section, setter: Typesetter, found: _Places) -> Iterator[F
         for index, block in enumerate(item.blocks):
             if isinstance(block, Subheading):
                 yield CondPageBreak(_opening_room(item.blocks[index : index + _OPENING_BLOCKS]))
-            elif isinstance(block, Chart | Grid):
+            elif isinstance(block, Chart | Grid) or (index and isinstance(block, Facts)):
                 yield CondPageBreak(_least_room(block))
             yield from flowables(block, setter)
 

@@ -129,8 +129,8 @@ class _Tables:
         self, title: str, heading: str, rows: Sequence[tuple[str, Figures]], total: Figures
     ) -> list[Block]:
         sides = [*(self._of(figures) for _, figures in rows), self._of(total)]
-        heading = f"{self._side.upper()}\n{heading}" if self._side else heading
-        columns = [[heading, *(label for label, _ in rows), "Total"]]
+        side = f", {self._side.upper()}" if self._side else ""
+        columns = [[heading + side, *(label for label, _ in rows), "Total"]]
         for field, decimals in self._decimals.items():
             _, name, unit = _FIGURES[field]
             estimates: list[Estimate | None] = [getattr(each, field) for each in sides]
@@ -141,7 +141,7 @@ class _Tables:
         grid = FigureGrid(columns, [False, *[False, True] * len(self._decimals), False])
         is_empty = not self.has_figures(total)
         return [
-            Subheading(f"{title}, {self._side.upper()}" if self._side else title),
+            Subheading(title + side),
             "No time was counted." if is_empty else grid,
         ]
 
