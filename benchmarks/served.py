@@ -5,21 +5,32 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from benchmarks.local import warm_times
-from benchmarks.measuring import Row, require_close, seconds, side_by_side
-from benchmarks.service import Service, service
+from benchmarks.measuring import Row, peak_mb, require_close, seconds, side_by_side
+from benchmarks.service import Service, processor_s, service
 from benchmarks.workload import FIRST_DAY, Work, plant_log, year_days
-from pvassay.simulator import DUAL_AXIS, simulate
+from pvassay.simulator import DUAL_AXIS, Simulation, simulate
 from pvassay_shared.store import tables
 
 SENDERS = 4
+_WEEK = 7
 _DAY_ROWS = 1440
 _BARE_SUM = """
     SELECT plant_id, sum(net_kwh), sum(irradiation_kwh_m2), sum(daylight_h),
            sum(counted_daylight_h), sum(sunny_h), sum(delivering_h)
     FROM ledger GROUP BY plant_id
 """
+_FLEET_RESULT = """
+    SELECT count(DISTINCT plant_id), sum(net_kwh) / sum(irradiation_kwh_m2)
+    FROM ledger WHERE plant_id LIKE 'plant-%'
+"""
+
+
+class DayLogs(NamedTuple):
+    sim: Simulation
+    logs: list[bytes]
 
 
 def decade(quick: bool) -> list[Row]:
@@ -31,33 +42,42 @@ def decade(quick: bool) -> list[Row]:
 
 
 def history(quick: bool) -> list[Row]:
-    """Each round adds the next day to the old plant, and that day to a new one with a week."""
-    stored_days, rounds = 5 * year_days(quick), 2 if quick else 15
+    """Each round adds the next day to the old plant, and that day to a new one with a week.
+
+    Both got their last week in the same daily logs, so they differ only in what came before it.
+    """
+    stored_days, rounds = 5 * year_days(quick), 2 if quick else 21
+    bulk = plant_log(stored_days - _WEEK)
+    daily = _day_logs(_WEEK + rounds + 1, FIRST_DAY + timedelta(stored_days - _WEEK)).logs
     times = []
     with service(processes=2) as server:
-        _load(server, "old", plant_log(stored_days))
-        for index in range(rounds + 1):
-            today = FIRST_DAY + timedelta(stored_days + index)
-            _load(server, f"new-{index}", plant_log(7, today - timedelta(7)))
-            log = plant_log(1, today).log.read_bytes()
-            times.append([_add_day(server, name, log) for name in ("old", f"new-{index}")])
-    old, new = map(statistics.median, zip(*times[1:], strict=True))
-    return [Row("Adding a day to five years / to a week", old, new, at_most=1.2)]
+        _load(server, "old", bulk)
+        for log in daily[:_WEEK]:
+            _add_day(server, "old", log)
+        for index, log in enumerate(daily[_WEEK:]):
+            new = f"new-{index}"
+            server.client.put_plant(new, server.client.plant("old"))
+            for earlier in daily[index : index + _WEEK]:
+                _add_day(server, new, earlier)
+            times.append([_add_day(server, plant_id, log) for plant_id in ("old", new)])
+    medians = map(statistics.median, zip(*times[1:], strict=True))
+    return [Row("Adding a day to five years / to a week", *medians, at_most=1.2)]
 
 
 def uploads(quick: bool) -> list[Row]:
-    logs = _day_logs(_fleet_size(quick), FIRST_DAY)
-    two, one = (_time_uploads(logs, processes) for processes in (2, 1))
+    day_logs = _day_logs(count := _fleet_size(quick), FIRST_DAY)
+    (two_s, used_s), (one_s, _) = (_time_uploads(day_logs, processes) for processes in (2, 1))
     baseline = warm_times(quick)[1]
     return [
-        Row("A day from each of 1,000 plants / the baseline", two, baseline, at_most=200),
-        Row("Uploads with two worker processes / with one", len(logs) / two, len(logs) / one, "/s"),
+        Row("A day from each of 1,000 plants / the baseline", two_s, baseline, at_most=200),
+        Row("Uploads with two worker processes / with one", count / two_s, count / one_s, "/s"),
+        Row("Processor time of an upload, servers included", 1000 * used_s / count, unit="ms"),
     ]
 
 
 def fleet(quick: bool) -> list[Row]:
     size = _fleet_size(quick)
-    logs = _day_logs(size // 5, FIRST_DAY + timedelta(year_days(quick) + 2))
+    logs = _day_logs(size // 5, FIRST_DAY + timedelta(year_days(quick) + 2)).logs
     with service(processes=2) as server, ThreadPoolExecutor(1) as background:
         _load(server, _plant_id(0), year := plant_log(year_days(quick)))
         _copy_plant(server, size)
@@ -102,17 +122,22 @@ def _load(server: Service, plant_id: str, work: Work) -> float:
 def _time_and_memory(work: Work) -> tuple[float, float]:
     with service(processes=1) as server:
         server.warm_up(simulate(days=1))
-        return _load(server, "plant", work), server.worker_peak_mb()
+        pids = server.worker_pids()
+        took = _load(server, "plant", work)
+        if server.worker_pids() != pids:
+            raise RuntimeError("a worker's process was replaced, and its peak memory is lost")
+        return took, peak_mb(pids)
 
 
 def _add_day(server: Service, plant_id: str, log: bytes) -> float:
     return seconds(lambda: (server.upload(plant_id, log), server.settle(0.003)))
 
 
-def _day_logs(count: int, first: date) -> list[bytes]:
+def _day_logs(count: int, first: date) -> DayLogs:
     """Give logs of one day each, no two alike."""
     sim = simulate(replace(DUAL_AXIS, timezone="+01:00"), first=first, days=count)
-    return [sim.log_csv(sim.log.iloc[day * _DAY_ROWS :][:_DAY_ROWS]) for day in range(count)]
+    days = (sim.log.iloc[day * _DAY_ROWS :][:_DAY_ROWS] for day in range(count))
+    return DayLogs(sim, [*map(sim.log_csv, days)])
 
 
 def _upload_all(server: Service, logs: list[bytes]) -> None:
@@ -121,16 +146,22 @@ def _upload_all(server: Service, logs: list[bytes]) -> None:
     server.settle()
 
 
-def _time_uploads(logs: list[bytes], processes: int) -> float:
-    sim = simulate(replace(DUAL_AXIS, timezone="+01:00"), days=1)
+def _time_uploads(day_logs: DayLogs, processes: int) -> tuple[float, float]:
+    """Give the time on the clock, and on the processors."""
+    sim, logs = day_logs
     with service(processes) as server:
-        server.warm_up(sim)
+        server.warm_up(simulate(days=1))
         for index in range(len(logs)):
             server.client.put_plant(_plant_id(index), sim.plant)
+        before_s = processor_s()
         took = seconds(lambda: _upload_all(server, logs))
-        evaluated = "SELECT count(DISTINCT plant_id) FROM ledger WHERE plant_id LIKE 'plant-%'"
-        require_close(server.db.execute(evaluated).fetchone()[0], len(logs), "The count of plants")
-    return took
+        used_s = processor_s() - before_s
+        plants, kwh_per_kwh_m2 = server.db.execute(_FLEET_RESULT).fetchone()
+    if plants != len(logs):
+        raise RuntimeError(f"{plants} of {len(logs)} plants were evaluated")
+    ratio = kwh_per_kwh_m2 / (sim.plant.rated_power_w / 1000)
+    require_close(ratio, sim.truth.performance_ratio, "The fleet")
+    return took, used_s
 
 
 def _copy_plant(server: Service, size: int) -> None:

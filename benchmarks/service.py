@@ -12,7 +12,7 @@ import httpx
 import psutil
 import psycopg
 
-from benchmarks.measuring import PVASSAY, peak_mb
+from benchmarks.measuring import PVASSAY
 from pvassay.client import Client
 from pvassay.simulator import Simulation
 from pvassay_shared.schemas.job import JobState
@@ -46,8 +46,8 @@ class Service:
             self.upload(f"warm-up-{index}", sim.log_csv())
         self.settle()
 
-    def worker_peak_mb(self) -> float:
-        return peak_mb(each.pid for each in (self.worker, *self.worker.children(recursive=True)))
+    def worker_pids(self) -> set[int]:
+        return {each.pid for each in (self.worker, *self.worker.children(recursive=True))}
 
 
 @contextmanager
@@ -81,6 +81,15 @@ def service(processes: int) -> Iterator[Service]:
             running.enter_context(psycopg.connect(database_url, autocommit=True)),
             worker,
         )
+
+
+def processor_s() -> float:
+    """Give the processor time used so far by all that this process has started and still runs."""
+    total_s = 0.0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            total_s += sum(process.cpu_times()[:4])  # its own, and that of its ended children
+    return total_s
 
 
 def _is_ready(url: str) -> bool:
