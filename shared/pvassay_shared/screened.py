@@ -1,7 +1,6 @@
 """What irradiance-qc hands to energy-integration."""
 
 import datetime as dt
-import io
 from dataclasses import dataclass
 from typing import Literal
 
@@ -50,6 +49,8 @@ class _Header(Model):
     schema_version: Literal[1] = 1
     timezone: str
     stretches: list[_StretchHeader]
+    arrays: dict[str, tuple[str, int]]
+    """The type and length of each, in the order in which their bytes follow."""
 
 
 _CURVES = ("resource", "dni", "diffuse_part")
@@ -61,7 +62,7 @@ class Screened:
     stretches: list[ScreenedStretch]
 
     def to_bytes(self) -> bytes:
-        """Pack the arrays, with a JSON header, as a NumPy archive."""
+        """Give a line of JSON and then the arrays. `np.savez` would cost more than screening."""
         headers, arrays = [], {}
         for index, part in enumerate(self.stretches):
             days = part.stretch.days
@@ -80,15 +81,18 @@ class Screened:
                 if member is not None:
                     for place, array in enumerate(vars(member).values()):
                         arrays[f"{index}.{name}.{place}"] = array
-        header = _Header(timezone=self.timezone, stretches=headers).model_dump_json().encode()
-        sink = io.BytesIO()
-        np.savez(sink, allow_pickle=False, header=np.frombuffer(header, np.uint8), **arrays)
-        return sink.getvalue()
+        layout = {name: (array.dtype.str, len(array)) for name, array in arrays.items()}
+        header = _Header(timezone=self.timezone, stretches=headers, arrays=layout).model_dump_json()
+        return b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays.values())])
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "Screened":
-        archive = np.load(io.BytesIO(content))
-        header = _Header.model_validate_json(archive["header"].tobytes())
+        start = content.index(b"\n") + 1
+        header = _Header.model_validate_json(content[:start])
+        archive = {}
+        for name, (dtype, length) in header.arrays.items():
+            archive[name] = np.frombuffer(content, dtype, length, start).copy()  # to align it
+            start += archive[name].nbytes
 
         def curve(name: str) -> Curve:
             return Curve(*(archive[f"{name}.{place}"] for place in range(3)))

@@ -1,14 +1,11 @@
 """The series behind a day's figures, kept for people to look at."""
 
-import json
 from dataclasses import dataclass
 
 import numpy as np
 
 from pvassay_shared.arrays import CodeArray, FloatArray, IntArray
 from pvassay_shared.schemas.ledger import Rejection
-
-FORMAT_VERSION = 1
 
 REJECTIONS: tuple[Rejection | None, ...] = (
     None,
@@ -69,40 +66,3 @@ class Traces:
             for group in (self.sensors, self.power)
         )
         return Traces(self.resource.between(start_ms, end_ms), sensors, power)
-
-    def to_parquet(self) -> bytes:
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-
-        traces = [self.resource, *self.sensors.values(), *self.power.values()]
-        layout = {
-            "version": FORMAT_VERSION,
-            "sensors": list(self.sensors),
-            "power": list(self.power),
-            "lengths": [len(trace.values) for trace in traces],
-        }
-        whole = Trace.joined(traces)
-        columns = {"time_ms": whole.time_ms, "value": whole.values, "flag": whole.flags}
-        sink = pa.BufferOutputStream()
-        pq.write_table(
-            pa.table(columns, metadata={"pvassay": json.dumps(layout)}),
-            sink,
-            use_dictionary=["flag"],
-            column_encoding={"time_ms": "DELTA_BINARY_PACKED"},
-        )
-        return bytes(sink.getvalue())
-
-    @classmethod
-    def from_parquet(cls, content: bytes) -> "Traces":
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-
-        table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-        layout = json.loads(table.schema.metadata[b"pvassay"])
-        cuts = np.cumsum(layout["lengths"])[:-1]
-        traces = map(Trace, *(np.split(column.to_numpy(), cuts) for column in table.columns))
-        return cls(
-            next(traces),
-            {name: next(traces) for name in layout["sensors"]},
-            {name: next(traces) for name in layout["power"]},
-        )

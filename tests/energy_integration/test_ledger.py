@@ -16,7 +16,7 @@ from pvassay_shared.civil import Days
 from pvassay_shared.schemas.channel import Labelling
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.screened import Screened
-from pvassay_shared.traces import Traces
+from pvassay_shared.store import trace_files
 from tests.support.bench_plant import log, moment, plant, spoil
 
 FIRST = date(2024, 3, 28)
@@ -65,8 +65,8 @@ def test_traces_show_each_reading_with_its_rejection_and_break_at_gaps():
     days = Days(moment("10:00").date(), moment("10:00").date(), site.zone)
     with read_logs(site, [frame]) as spool:
         readings = spool.between(days.start_ms, days.end_ms)
-    stored = trace(site, readings, screen(site, readings, [], days), []).to_parquet()
-    traces = Traces.from_parquet(stored)
+    stored = trace_files.encode(trace(site, readings, screen(site, readings, [], days), []))
+    traces = trace_files.decode(stored)
     assert traces.sensors["g"].values[2] == 5000
     assert traces.sensors["g"].rejections == [None, None, "out-of-range", None, None, None]
     assert traces.resource.values == approx(

@@ -5,7 +5,7 @@ from pvassay_energy_integration.tracing import trace
 from pvassay_shared.bus.stage import stage
 from pvassay_shared.civil import Days
 from pvassay_shared.schemas.job import Job, Service
-from pvassay_shared.store import Store, handover, ledger
+from pvassay_shared.store import Store, handover, ledger, trace_files
 from pvassay_shared.store.objects import new_key
 
 
@@ -17,7 +17,7 @@ def integrate_days(job: Job, store: Store) -> None:
         traces_key = None
         if rows := integrate(*inputs):
             traces_key = new_key("traces")
-            store.objects.put(traces_key, trace(*inputs).to_parquet())
+            store.objects.put(traces_key, trace_files.encode(trace(*inputs)))
         days = Days(*run, context.plant.zone)
         with store.transaction() as tx:
             ledger.write(

@@ -38,10 +38,10 @@ class Input(Model):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
+            known = cls.model_fields
             for key in data:
-                if key not in cls.model_fields:
-                    hint = suggestion(str(key), cls.model_fields)
-                    hint = hint or f" The keys here are {', '.join(cls.model_fields)}."
+                if key not in known:
+                    hint = suggestion(str(key), known) or f" The keys here are {', '.join(known)}."
                     raise ValueError(f'unknown key "{key}".{hint}')
         return data
 

@@ -36,7 +36,7 @@ class Handover(NamedTuple):
 def write(store: Store, job: Job, run: DateRange, handover: Handover) -> None:
     parts = {
         "context.json": handover.context.model_dump_json().encode(),
-        "screened.npz": handover.screened.to_bytes(),
+        "screened.bin": handover.screened.to_bytes(),
     }
     if handover.readings:
         parts["readings.parquet"] = parquet.encode({0: handover.readings})
@@ -49,5 +49,5 @@ def read(store: Store, job: Job, run: DateRange) -> Handover:
     return Handover(
         Context.model_validate_json(parts["context.json"]),
         overlay(logs.values())[0],  # which lets channels on one clock share their stamps again
-        Screened.from_bytes(parts["screened.npz"]),
+        Screened.from_bytes(parts["screened.bin"]),
     )

@@ -13,7 +13,7 @@ from pvassay_shared.schemas.job import JobKind
 from pvassay_shared.schemas.ledger import LedgerDay
 from pvassay_shared.schemas.logbook import Event
 from pvassay_shared.schemas.plant import Plant
-from pvassay_shared.store import jobs, logbook, logs, revisions, tables
+from pvassay_shared.store import jobs, logbook, logs, revisions, tables, trace_files
 from pvassay_shared.store.access import Store
 from pvassay_shared.store.tables import ledger_days
 from pvassay_shared.traces import Traces
@@ -83,7 +83,7 @@ def read_day(store: Store, plant_id: str, date: dt.date) -> tuple[LedgerDay, Tra
         if row is None or row.document is None:
             return None
         day = Days(date, date, revisions.current(db, plant_id).plant.zone)
-    traces = Traces.from_parquet(store.objects.get(row.traces_key))
+    traces = trace_files.decode(store.objects.get(row.traces_key))
     return LedgerDay.model_validate_json(row.document), traces.between(day.start_ms, day.end_ms)
 
 
