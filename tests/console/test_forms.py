@@ -13,7 +13,7 @@ from tests.support.real_data import DATA, needs_real_data
 pytestmark = pytest.mark.xdist_group("console")
 
 SITE = {"latitude": "38.7", "longitude": "-4.1", "timezone": "Europe/Madrid"}
-SITE |= {"rated_power_kw": "100", "name": "Typed"}
+SITE |= {"rated_power_kw": "100", "name": "Typed", "mount.type": "dual-axis"}
 ENTRY = {"kind": "maintenance", "start": "2024-06-02T10:00", "end": "2024-06-02T12:00"}
 ENTRY |= {"channel": MARKUP, "fraction": "0.5", "note": MARKUP}
 DATASHEET = {"source": "datasheet", "model": "refined", "self_reference": "true"}
@@ -77,6 +77,7 @@ def test_a_refused_form_keeps_what_was_typed(api, admin, made, address, form, ty
         ({"rated_power_kw": "nan"}, {"rated_power_kw"}, "Write a number"),
         ({"technology": "flat-plate"}, set(), "measures “In-plane global irradiance”"),
         ({"columns.0.unit": "kW"}, {"columns.0.quantity"}, "cannot be in"),
+        ({"mount.type": ""}, {"mount.type"}, "Choose one"),
         ({"id": "marked"}, {"id"}, "already"),
         ({"name": "太陽"}, {"id"}, "Give an id"),
     ],

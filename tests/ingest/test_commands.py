@@ -31,6 +31,8 @@ def log(tmp_path):
 
 
 def filled_in(draft, site):
+    mount = "\n".join(f"mount.{key} = {value!r}" for key, value in site.get("mount", {}).items())
+    draft = draft.replace('mount.type = ""', mount)
     return re.sub(r'(?m)^(\w+) = ""', lambda blank: f"{blank[1]} = {site[blank[1]]!r}", draft)
 
 
@@ -133,7 +135,7 @@ class TestInit:
     ("case", "figure"),
     [
         ("alcolea-2020", "ac.performance_ratio"),
-        ("insolight-2019", "dc.gross_kwh"),
+        ("insolight-2019", "dc.performance_ratio"),
         ("madrid-2020", "irradiation_kwh_m2"),
         ("sandia-2015", "ac.performance_ratio"),
     ],

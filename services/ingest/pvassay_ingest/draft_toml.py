@@ -47,8 +47,9 @@ def _site(draft: Draft) -> Iterator[str]:
         yield _line("rated_power_w", "", f"REQUIRED: the nameplate rating{clue}")
     if draft.technology is Technology.CPV:
         yield _line("technology", "cpv", 'Guess, from the direct irradiance. Or "flat-plate"')
-        yield 'mount = { type = "dual-axis" }  # Guess. Or "single-axis", or as below'
-        yield '# mount = { type = "fixed", tilt_deg = 30, azimuth_deg = 180 }'
+        yield 'mount.type = ""  # REQUIRED: "dual-axis", "single-axis", or "fixed" with these:'
+        yield "# mount.tilt_deg = 30"
+        yield "# mount.azimuth_deg = 180"
     else:
         yield _line("technology", "flat-plate", 'Guess. Or "cpv"')
 

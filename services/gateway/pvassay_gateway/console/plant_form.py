@@ -129,6 +129,8 @@ def _check_basics(form: Form, quantities: set[str]) -> None:
             f"This technology needs a column that measures “{QUANTITIES[resource]}”. "
             "Choose one under Channels."
         )
+    if resource is Quantity.DNI and not form["mount.type"]:
+        raise form.fault("mount.type", "Choose one: it decides how much of the sun the array sees.")
     has_power = any(each.is_electrical for each in Quantity if each in quantities)
     if has_power and not form["rated_power_kw"].strip():
         raise form.fault("rated_power_kw", "Fill this in: the ratio is measured against it.")
