@@ -9,6 +9,7 @@ from pytest import approx
 
 import pvassay
 from pvassay.simulator import DESIGNS, Damage, Fault, Logger, Metering, simulate
+from pvassay_shared.schemas.channel import Labelling
 
 SET_UP_CODES = {"clock-offset", "channel-lag", "implausible-ratio"}
 
@@ -45,6 +46,15 @@ def test_a_clock_that_is_off_is_named_with_the_zone_that_would_fit(sim, minutes)
     fitting = pd.Timestamp(log["timestamp"][0]) - stamps[0].tz_convert(None)
     hours, rest = divmod(abs(int(fitting.total_seconds())) // 60, 60)
     assert f"{'-' if fitting.days < 0 else '+'}{hours:02}:{rest:02}" in message
+
+
+@pytest.mark.parametrize("interval_min", [15, 30, 60])
+@pytest.mark.parametrize("readings", [Labelling.INSTANT, Labelling.MEAN_ENDING])
+def test_a_slow_logger_is_suspected_only_when_its_clock_is_off(interval_min, readings):
+    sim = simulate(first=date(2022, 11, 20), days=430, logger=Logger(interval_min, readings))
+    assert warnings(sim.plant, sim.log) == {}
+    late = sim.log.assign(timestamp=sim.log["timestamp"] + pd.Timedelta(hours=1))
+    assert minutes_in(warnings(sim.plant, late)["clock-offset"]) == approx(60, abs=20)
 
 
 @pytest.mark.parametrize("minutes", [60, -15])

@@ -149,6 +149,18 @@ def test_omitted_time_is_listed_apart_from_the_error():
     assert result.period.ac.performance_ratio.rse_pct == approx(hypot(1.5, 1, 1.5))
 
 
+def test_a_sunless_days_ratio_does_not_blow_up_the_omitted_time():
+    days = {"2024-03-18": (1000, 8), "2024-03-20": (1000, 8), "2024-03-21": (1, -0.1)}
+    logs = [log(f"{day} 00:00", f"{day} 23:59", g=0, p=0) for day in days]
+    for frame, (day, (light, power)) in zip(logs, days.items(), strict=True):
+        frame.update(on(day, g=light, p=power))
+    result = evaluate(logs)
+    assert result.days[-1].ac.performance_ratio.value == approx(-10)
+    light, power = np.array(list(days.values())).T
+    spread = np.std(power - light * power.sum() / light.sum(), ddof=1) / power.mean()
+    assert result.uncertainty_budget[-1].rse_pct == approx(100 / 4 * spread, rel=0.01)
+
+
 def test_the_days_come_as_a_table():
     table = evaluate([on("2024-03-20", g=1000, p=8), on("2024-03-22", g=500, p=3)]).to_dataframe()
     assert table["ac_performance_ratio"].tolist() == approx([0.8, np.nan, 0.6], nan_ok=True)

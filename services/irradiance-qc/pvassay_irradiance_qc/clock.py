@@ -6,6 +6,7 @@ import numpy as np
 
 from pvassay_irradiance_qc.screening import Sensor
 from pvassay_shared.arrays import DAY_MS, MINUTE_MS, IntArray
+from pvassay_shared.schemas.channel import Labelling
 from pvassay_shared.schemas.ledger import Rejection
 from pvassay_shared.spans import Spans
 
@@ -24,12 +25,12 @@ def clock_offsets_min(
     reaches into the night, and is 0 otherwise.
     """
     offsets: list[float | None] = [None] * (len(day_edges_ms) - 1)
+    sensors = [sensor for sensor in sensors if sensor.timing.regular_ms <= _COARSEST_MS]
     light = Spans.union(
         sensor.timing.spans(
             (sensor.values > dark_w_m2) & ~sensor.rejected(Rejection.OUT_OF_RANGE, Rejection.STUCK)
         )
         for sensor in sensors
-        if sensor.timing.regular_ms <= _COARSEST_MS
     )
     if not (light and daylight):
         return offsets
@@ -39,7 +40,12 @@ def clock_offsets_min(
     share = (light.end_ms - light.start_ms) / (sunset - sunrise)
     day = np.searchsorted(day_edges_ms, middle, side="right") - 1
     clear = (share >= _SHORTEST_SHARE) & (share <= _LONGEST_SHARE) & (sunset - sunrise < DAY_MS)
-    into_night = (light.start_ms < sunrise) | (light.end_ms > sunset)
+    # A reading speaks for more time than it proves to be light: a mean's may be lit in one corner.
+    blur = max(
+        sensor.timing.regular_ms // (2 if sensor.timing.labelling is Labelling.INSTANT else 1)
+        for sensor in sensors
+    )
+    into_night = (light.start_ms + blur < sunrise) | (light.end_ms - blur > sunset)
     late_min = np.where(into_night, middle - noon[nearest], 0) / MINUTE_MS
     for spell in np.flatnonzero(clear & (day >= 0) & (day < len(offsets))):
         offsets[day[spell]] = float(late_min[spell])

@@ -76,7 +76,7 @@ def roll_up(
             Evidence(plant, totals, period, entries, intervals_s, suspicious_pct)
         ),
         deviations=list(_deviations(plant)),
-        uncertainty_budget=_budget(calculator, totals, daily),
+        uncertainty_budget=_budget(calculator, totals),
     )
 
 
@@ -145,13 +145,11 @@ def _suspicious_pct(plant: Plant, days: Sequence[LedgerDay]) -> float | None:
     return 100 * sum(day.suspicious_h for day in days) / logged_h if logged_h else None
 
 
-def _budget(calculator: Calculator, totals: Totals, daily: Sequence[Day]) -> list[BudgetLine]:
+def _budget(calculator: Calculator, totals: Totals) -> list[BudgetLine]:
     account, clear_sky = totals.lead, sum(day.clear_sky_kwh_m2 for day in totals.days)
-    ratios = [ratio.value for day in daily if day.lead and (ratio := day.lead.performance_ratio)]
     omitted_share = account.omitted_clear_sky_kwh_m2 / clear_sky if clear_sky else 0
-    return calculator.errors.budget(account, totals.sensors_kwh_m2) + omissions(
-        omitted_share, ratios
-    )
+    omitted = omissions(omitted_share, [day.lead for day in totals.days])
+    return calculator.errors.budget(account, totals.sensors_kwh_m2) + omitted
 
 
 def _deviations(plant: Plant) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Signs of a wrong plant file, which must never give a confident wrong figure. All are ours."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from datetime import datetime, time, timedelta
 from math import log10
 from statistics import median
@@ -132,6 +132,12 @@ def _persistent(
     return None
 
 
+def _on(off: Sequence[LedgerDay], telling: Sized, kind: str) -> str:
+    if len(off) == 1:
+        return f"On {off[0].date}"
+    return f"On {len(off)} of {len(telling)} {kind} days"
+
+
 def _clock_offset(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
     clear = [(d, d.signs.clock_offset_min) for d in days if d.signs.clock_offset_min is not None]
     if not (found := _persistent(clear, CLOCK_OFFSET_MIN - _CLOCK_PRECISION_MIN)):
@@ -144,7 +150,7 @@ def _clock_offset(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
     zone = f"{'-' if fitting < 0 else '+'}{abs(fitting) // 60:02}:{abs(fitting) % 60:02}"
     yield Notice(
         code="clock-offset",
-        message=f"On {len(off)} of {len(clear)} clear days the light comes {abs(minutes):.0f} "
+        message=f"{_on(off, clear, 'clear')} the light comes {abs(minutes):.0f} "
         f"minutes {'after' if minutes > 0 else 'before'} the sun. A logger on {zone} would fit: "
         f'set `log.timezone = "{zone}"` if its stamps have no offset, or check `longitude`.',
     )
@@ -156,7 +162,7 @@ def _channel_lag(days: Sequence[LedgerDay]) -> Iterator[Notice]:
         off, minutes = found
         yield Notice(
             code="channel-lag",
-            message=f"On {len(off)} of {len(telling)} days that can tell, power "
+            message=f"{_on(off, telling, 'comparable')} power "
             f"{'lags' if minutes > 0 else 'leads'} irradiance by {abs(minutes):.0f} minutes. "
             "Check each logger's clock, and the channels' `timezone` and `readings`.",
         )

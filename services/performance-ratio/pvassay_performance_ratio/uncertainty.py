@@ -6,7 +6,7 @@ channels of one quantity are taken as fully correlated, and different quantities
 
 from collections.abc import Mapping, Sequence
 from math import hypot, sqrt
-from statistics import fmean, stdev
+from statistics import fmean
 
 from pvassay_shared.schemas.channel import Channel, Flow, Quantity, Side
 from pvassay_shared.schemas.evaluation import BudgetLine
@@ -141,11 +141,18 @@ def combine(*errors_pct: float | None) -> float | None:
     return None if None in errors_pct else hypot(*filter(None, errors_pct))
 
 
-def omissions(omitted_share: float, daily_ratios: Sequence[float]) -> list[BudgetLine]:
-    """Estimate how far the omitted time could move the ratio, from how much the days differ."""
-    if len(daily_ratios) < 2 or not fmean(daily_ratios):
+def omissions(omitted_share: float, days: Sequence[Account]) -> list[BudgetLine]:
+    """Estimate how far the omitted time could move the ratio, from how much the days differ.
+
+    Each day's departure from the period's ratio is weighted by its irradiation. A sunless day's
+    ratio can be anything, and says nothing about the sunshine that was left out.
+    """
+    lit = [(day.irradiation_kwh_m2, day.net_kwh or 0) for day in days if day.irradiation_kwh_m2]
+    if len(lit) < 2 or not (mean_kwh := fmean(kwh for _, kwh in lit)):
         return []
-    rse_pct = 100 * omitted_share * stdev(daily_ratios) / abs(fmean(daily_ratios))
+    rate = mean_kwh / fmean(kwh_m2 for kwh_m2, _ in lit)
+    spread = sqrt(sum((kwh - rate * kwh_m2) ** 2 for kwh_m2, kwh in lit) / (len(lit) - 1))
+    rse_pct = 100 * omitted_share * spread / abs(mean_kwh)
     return [BudgetLine(source="Omitted time", rse_pct=rse_pct, assumed=False, combined=False)]
 
 
