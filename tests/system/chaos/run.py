@@ -40,16 +40,21 @@ class Run:
         return started
 
     def storm(self, blows, longest_lull_s):
-        """Strike without waiting for the service to recover, and give the last moment."""
+        """Strike as soon as uploads flow again, not waiting for jobs. Give the last moment."""
         kinds = list(islice(cycle(_STORM), blows))
         self.random.shuffle(kinds)
         workers = [name for name in self.composition.members if name != "gateway"]
         workers += ENERGY * 2  # where the uploads are
         for blow in kinds:
+            self.await_upload()
             time.sleep(self.random.uniform(0, longest_lull_s))
             down_s = self.random.uniform(0, longest_lull_s / 2)
             started = self.strike(blow, self.random.choice(workers), down_s)
         return started
+
+    def await_upload(self):
+        before = len(self.traffic.accepted)
+        self.until(lambda: len(self.traffic.accepted) > before)
 
     def resumed_after_s(self, moment):
         seconds = self.until(lambda: self.watch.resumed_after_s(moment))
