@@ -29,7 +29,7 @@ def warm_times(quick: bool) -> list[float]:
     def theirs() -> None:
         require_close(baseline.evaluate(year.plant, year.log), year.true_ratio, "The baseline")
 
-    return side_by_side(ours, theirs, rounds=1 if quick else 9)
+    return side_by_side(ours, theirs, rounds=1 if quick else 21)
 
 
 def function(quick: bool) -> list[Row]:

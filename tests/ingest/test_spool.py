@@ -100,6 +100,15 @@ def test_a_path_that_cannot_be_read(tmp_path):
     assert "Check the path" in refused(Source.from_path(tmp_path))
 
 
+def test_batches_join_small_months_but_not_across_empty_ones():
+    with read_logs(plant(), [source(stamped("2024-01-31 10:00", "2024-05-15 10:00"))]) as spool:
+        batches = [(batch.first, batch.last) for batch in spool.batches()]
+    assert batches == [
+        (date(2024, 1, 30), date(2024, 2, 29)),
+        (date(2024, 5, 1), date(2024, 5, 16)),
+    ]
+
+
 def test_months_reach_a_day_beyond_the_readings_and_skip_empty_ones():
     with read_logs(plant(), [source(stamped("2024-01-31 10:00", "2024-05-15 10:00"))]) as spool:
         months = [(month.first, month.last) for month in spool.months()]

@@ -38,7 +38,8 @@ class _Counted:
     def __init__(self, cells: Cells, codes: CodeArray) -> None:
         self._cells = cells
         self._counted = codes == COUNTED
-        self._hours = np.where(self._counted, cells.hours, 0)
+        self._scratch = np.empty(len(cells))  # fresh memory costs more than the arithmetic
+        self._excluded = np.flatnonzero(~self._counted)
 
     def hours(self, chosen: BoolArray | bool = True) -> list[float]:
         spans = self._cells.spans(self._counted & chosen)
@@ -46,9 +47,12 @@ class _Counted:
 
     def kilo(self, rate: FloatArray) -> list[float]:
         """Integrate W to kWh, or W/m² to kWh/m². Where the rate is missing it adds nothing."""
-        amounts = rate * self._hours
-        amounts[np.isnan(amounts)] = 0
-        return (self._cells.by_day(amounts) / 1000).tolist()
+        amounts = np.multiply(rate, self._cells.hours, out=self._scratch)
+        amounts[self._excluded] = 0
+        if np.isnan(sums := self._cells.by_day(amounts)).any():
+            amounts[np.isnan(amounts)] = 0
+            sums = self._cells.by_day(amounts)
+        return (sums / 1000).tolist()
 
 
 def daily_accounts(
@@ -86,7 +90,7 @@ def _electrical(
         "gross_kwh": flows.gross,
         "parasitic_kwh": flows.parasitic,
         "mismatch_kwh": flows.mismatch,
-        "unlit_kwh": np.maximum(flows.net, 0) * (resource < _UNLIT_W_M2),
+        "unlit_kwh": np.where((resource < _UNLIT_W_M2) & (flows.net > 0), flows.net, 0),
     }
     coefficient, temperature = plant.temperature_coefficient_pct_k, conditions.module_temperature
     if coefficient is not None and temperature is not None:

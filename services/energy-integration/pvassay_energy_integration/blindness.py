@@ -43,7 +43,9 @@ def blind_spans(
 
 def _explained_w(plant: Plant, irradiance_w_m2: FloatArray) -> FloatArray:
     limits, rating = plant.screening, plant.rated_power_w or 0
-    return rating * limits.blind_margin + rating * limits.blind_slope / 1000 * irradiance_w_m2
+    explained = rating * limits.blind_slope / 1000 * irradiance_w_m2
+    explained += rating * limits.blind_margin
+    return explained
 
 
 def _readings_in(

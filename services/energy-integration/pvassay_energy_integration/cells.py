@@ -54,7 +54,8 @@ class Cells:
         if not curve:
             return np.full(len(self), np.nan)
         _, pieces, partial, along = self._placing(curve)
-        means = ((curve.opening + curve.closing) * 0.5).take(pieces)
+        means = (curve.opening + curve.closing).take(pieces)
+        means *= 0.5
         opening, closing = curve.opening[pieces[partial]], curve.closing[pieces[partial]]
         means[partial] = opening + (closing - opening) * along
         return means

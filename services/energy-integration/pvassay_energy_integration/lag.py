@@ -38,8 +38,9 @@ def daily_lags_min(
 
 
 def _changes(values: FloatArray, span: int) -> FloatArray:
-    changes = np.zeros(len(values))
-    changes[span:] = values[span:] - values[:-span]
+    changes = np.empty(len(values))
+    changes[:span] = 0
+    np.subtract(values[span:], values[:-span], out=changes[span:])
     changes[np.isnan(changes)] = 0
     return changes
 

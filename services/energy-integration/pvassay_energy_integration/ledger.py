@@ -137,9 +137,9 @@ class _Integration:
 
     def _dark_at_night(self, flows: Flows) -> FloatArray:
         """Where the sensors' logger sleeps and the plant's does not, the night still counts."""
-        resource = self.conditions.resource.copy()
-        resource[np.isnan(resource) & ~self.conditions.daylight & ~np.isnan(flows.net)] = 0
-        return resource
+        resource = self.conditions.resource
+        asleep = np.isnan(resource) & ~self.conditions.daylight & ~np.isnan(flows.net)
+        return np.where(asleep, 0, resource) if asleep.any() else resource
 
     def _sensors(self) -> list[Sampled]:
         return [self.sampled[c.id] for c in self.plant.channels_of(*self.plant.resource_quantities)]

@@ -1,4 +1,4 @@
-"""A plant's logs, read once and then handed out a month at a time."""
+"""A plant's logs, read once and then handed out a few months at a time."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -9,11 +9,14 @@ from pvassay_ingest.missing_columns import SeenColumns
 from pvassay_ingest.opening import Readable, open_book
 from pvassay_ingest.shelf import Shelf
 from pvassay_ingest.strays import check_span
-from pvassay_shared.civil import Days
+from pvassay_shared.civil import ONE_DAY, Days
 from pvassay_shared.errors import InputError
 from pvassay_shared.overlay import conflict_warnings, overlay
 from pvassay_shared.readings import Readings
 from pvassay_shared.schemas.plant import Plant
+
+_BATCH_ROWS = 130_000  # two months at one a minute: longer arrays fall out of the cache
+_BATCH_DAYS = 400
 
 
 class Spool:
@@ -32,10 +35,20 @@ class Spool:
         """Give the days whose ledger rows the readings can touch, by calendar month."""
         zone = self._plant.zone
         for month in Days.touched_by(self.first_ms, self.last_ms, zone).by_month():
-            near = month.with_neighbours()
-            start_ms, end_ms = near.start_ms, near.end_ms
-            if any(x.first_ms <= end_ms and x.last_ms >= start_ms for x in self._extents):
+            if self._rows_near(month):
                 yield month
+
+    def batches(self) -> list[Days]:
+        """Join consecutive months while they hold few rows, since each batch has a fixed cost."""
+        batches: list[Days] = []
+        for month in self.months():
+            if batches and batches[-1].last + ONE_DAY == month.first:
+                joined = Days(batches[-1].first, month.last, month.zone)
+                if len(joined) <= _BATCH_DAYS and self._rows_near(joined) <= _BATCH_ROWS:
+                    batches[-1] = joined
+                    continue
+            batches.append(month)
+        return batches
 
     def between(self, start_ms: int, end_ms: int) -> Readings:
         """Give the readings in a span, both ends included."""
@@ -45,6 +58,11 @@ class Spool:
         missing = [x for x in self._plant.channels if x.id not in self.channel_ids]
         if missing:
             raise InputError("\n".join(map(self._seen.why_missing, missing[:5])))
+
+    def _rows_near(self, days: Days) -> int:
+        """Give no fewer than the rows on these days and their neighbours, and 0 for none."""
+        start_ms, end_ms = (near := days.with_neighbours()).start_ms, near.end_ms
+        return sum(x.rows for x in self._extents if x.first_ms <= end_ms and x.last_ms >= start_ms)
 
 
 @contextmanager

@@ -115,7 +115,10 @@ class Errors:
     def _combined(self, shares: Shares, total: float) -> float | None:
         if not total:
             return None
-        return hypot(*(hypot(*self._components(own)) for own in shares.values())) / abs(total)
+        errors: list[float] = []
+        for own in shares.values():
+            errors += self._components(own)
+        return hypot(*errors) / abs(total)
 
     def _lines(self, shares: Shares, total: float) -> list[BudgetLine]:
         lines = []

@@ -75,18 +75,18 @@ def ledger(
     last: date | None,
     progress: Progress | None = None,
 ) -> list[LedgerDay]:
-    """Screen and integrate a month at a time, so that memory does not grow with the logs."""
-    months, rows = list(spool.months()), []
-    for done, month in enumerate(months, start=1):
+    """Screen and integrate in batches, so that memory does not grow with the logs."""
+    batches, rows = spool.batches(), []
+    for done, batch in enumerate(batches, start=1):
         days = Days(
-            max(month.first, first or date.min), min(month.last, last or date.max), month.zone
+            max(batch.first, first or date.min), min(batch.last, last or date.max), batch.zone
         )
         if days.first <= days.last:
             window = days.with_neighbours()
             readings = spool.between(window.start_ms, window.end_ms)
             rows += integrate(plant, readings, screen(plant, readings, logbook, days), logbook)
         if progress:
-            progress(done / len(months))
+            progress(done / len(batches))
     return rows
 
 
