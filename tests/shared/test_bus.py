@@ -61,7 +61,7 @@ def test_a_preview_shows_what_a_log_holds(store):
     sim = simulated(date(2024, 6, 1), 2)
     job = submit(store, files=[store.put_file("log.csv", sim.log_csv())])
     drain(store)
-    preview = store.result_as(job, Preview)
+    preview = Preview.model_validate_json(store.read_result(job))
     assert preview.inspections[0].rows == 2 * 1440
     assert 'column = "dni_1"' in preview.plant_toml
 

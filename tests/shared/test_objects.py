@@ -5,8 +5,12 @@ import os
 import numpy as np
 import pytest
 
+from pvassay_ingest.source import Source
+from pvassay_ingest.tables import read_tables
+from pvassay_shared import table
 from pvassay_shared.readings import Series
-from pvassay_shared.store import Store, UnavailableError, parquet
+from pvassay_shared.schemas.job import JobKind
+from pvassay_shared.store import Store, UnavailableError, jobs, parquet
 from pvassay_shared.store.errors import MissingObjectError
 from pvassay_shared.store.objects import Objects
 from tests.support.stack import local_settings
@@ -86,3 +90,14 @@ def test_a_segment_in_a_later_format_is_left_for_a_later_version(monkeypatch):
         content = parquet.encode({1: {"a": Series(np.arange(3), np.ones(3))}})
     with pytest.raises(UnavailableError, match="in format 2"):
         parquet.decode(content)
+
+
+def test_a_jobs_table_in_a_later_format_is_left_for_a_later_version(tmp_path, monkeypatch):
+    store = Store(local_settings(tmp_path))
+    with store.transaction() as tx:
+        job = jobs.submit(tx, JobKind.ECT_EVALUATION)
+    with monkeypatch.context() as later:
+        later.setattr(table, "FORMAT_VERSION", 2)
+        store.write_tables(job, [read_tables(Source("a.csv", b"voc,g\n21.5,900\n"))])
+    with pytest.raises(UnavailableError, match="table, in format 2"):
+        store.read_tables(job)

@@ -5,11 +5,12 @@ from datetime import date, datetime
 import pandas as pd
 import pytest
 
+from pvassay_shared.bus.leases import MOST_FAULTS
 from pvassay_shared.bus.stage import STAGES
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.logbook import Event
 from pvassay_shared.schemas.plant import Plant
-from pvassay_shared.store import logbook, periods, plants, tables
+from pvassay_shared.store import bundles, jobs, logbook, periods, plants, tables
 from tests.support.ledgers import (
     DAY,
     ON_POSTGRES,
@@ -28,7 +29,7 @@ from tests.support.ledgers import (
     upload,
     withdraw,
 )
-from tests.support.stack import drain
+from tests.support.stack import drain, step
 
 FIRST = date(2024, 5, 29)  # six days from here cross a month's end
 OUTAGE = {
@@ -202,3 +203,21 @@ def test_a_change_that_fails_is_warned_of_until_a_rebuild_mends_it(either_store,
     mended = stored_evaluation(store)
     assert mended.days == []
     assert "recomputing-failed" not in [warning.code for warning in mended.warnings]
+
+
+def test_a_later_versions_handover_waits_for_a_worker_that_can_read_it(store, sim):
+    content, task = rows(sim, 0, DAY), "energy-integration.integrate_days"
+    put_plant(store, sim.plant)
+    job = upload(store, content).job
+    run_to(store, job, task)
+    key = jobs.handover_key(job, job_now(store, job).days[0])
+    readable = store.objects.get(key)
+    parts = bundles.unpack(readable)
+    context = parts["context.json"].replace(b'"schema_version":1', b'"schema_version":2', 1)
+    store.objects.put(key, bundles.pack(parts | {"context.json": context}))
+    for _ in range(MOST_FAULTS):
+        step(store, task, job.id)
+    assert (job_now(store, job).state, job_now(store, job).task) == ("queued", task)
+    store.objects.put(key, readable)
+    drain(store)
+    assert_same(stored_evaluation(store), direct_evaluation(sim.plant, [content]))

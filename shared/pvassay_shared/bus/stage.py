@@ -14,6 +14,7 @@ from pvassay_shared.bus.leases import Lease
 from pvassay_shared.errors import PvassayError
 from pvassay_shared.schemas.job import Job, Service
 from pvassay_shared.store import Store, UnavailableError
+from pvassay_shared.store.errors import noticing_later_formats
 
 Stage: TypeAlias = Callable[[Job, Store], None]
 
@@ -62,7 +63,7 @@ def run_stage(store: Store, task: str, job_id: str, token: str) -> None:
 def _run(lease: Lease, work: Stage) -> None:
     started = time.perf_counter()
     try:
-        with _renewing(lease):
+        with _renewing(lease), noticing_later_formats():
             work(lease.job, lease.store)
     except NotYetError as error:
         log.info("stage waits", cause=str(error))

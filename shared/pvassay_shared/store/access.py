@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING
 from pydantic import BaseModel
 from sqlalchemy import Connection
 
-from pvassay_shared.schemas.job import REPORT_KINDS, TABLE_ROLE, Job, M, StoredFile
+from pvassay_shared.schemas.job import REPORT_KINDS, TABLE_ROLE, Job, StoredFile
 from pvassay_shared.settings import Settings
 from pvassay_shared.store import bundles, database
 from pvassay_shared.store.objects import Objects
@@ -101,9 +101,6 @@ class Store:
     def read_result(self, job: Job) -> bytes:
         return self.read(job, _result_name(job))
 
-    def result_as(self, job: Job, model: type[M]) -> M:
-        return model.model_validate_json(self.read_result(job))
-
     def write_tables(self, job: Job, files: Sequence[Sequence["Table"]]) -> None:
         parts = {
             f"{file}/{sheet}": table.to_parquet()
@@ -114,10 +111,13 @@ class Store:
 
     def read_tables(self, job: Job) -> list[list["Table"]]:
         """Give what ingest read: for each of the job's files of the table role, its sheets."""
-        from pvassay_shared.table import Table  # the gateway does without pyarrow until it must
+        # The gateway does without pyarrow until it must.
+        from pvassay_shared.store.parquet import open_known
+        from pvassay_shared.table import FORMAT_VERSION, Table
 
         files: dict[str, list[Table]] = {}
         for name, part in bundles.unpack(self.read(job, "tables.zip")).items():
+            open_known(part, "table", FORMAT_VERSION)
             files.setdefault(name.partition("/")[0], []).append(Table.from_parquet(part))
         return list(files.values())
 

@@ -1,5 +1,10 @@
 """How the store fails."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pydantic import ValidationError
+
 from pvassay_shared.errors import PvassayError
 
 
@@ -30,3 +35,15 @@ class LaterFormatError(UnavailableError):
 
 class MissingObjectError(LookupError):
     """The object store has nothing under a key that the database names."""
+
+
+@contextmanager
+def noticing_later_formats() -> Iterator[None]:
+    """Report stored JSON whose `schema_version` a model refuses as `LaterFormatError`."""
+    try:
+        yield
+    except ValidationError as error:
+        for problem in error.errors():
+            if problem["loc"][-1:] == ("schema_version",):
+                raise LaterFormatError(error.title, problem["input"]) from error
+        raise

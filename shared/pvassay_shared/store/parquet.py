@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -46,10 +47,7 @@ def encode(logs: Mapping[int, Readings]) -> bytes:
 
 def decode(content: bytes, span_ms: tuple[int, int] = _ALL_TIME) -> dict[int, Readings]:
     """Read what lies within a span, both ends included."""
-    file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-    about = json.loads(file.schema_arrow.metadata[b"pvassay"])
-    if about["version"] != FORMAT_VERSION:
-        raise LaterFormatError("segment", about["version"])
+    file, about = open_known(content, "segment", FORMAT_VERSION)
     names = about["runs"]
     table = file.read_row_groups(list(_groups_within(file, *span_ms)), use_threads=False)
     run, time_ms, values = map(to_numpy, table.columns, (np.int32, np.int64, np.float64))
@@ -63,6 +61,15 @@ def decode(content: bytes, span_ms: tuple[int, int] = _ALL_TIME) -> dict[int, Re
                 time_ms[first:stop], values[first:stop]
             )
     return dict(logs)
+
+
+def open_known(content: bytes, what: str, version: int) -> tuple[pq.ParquetFile, dict[str, Any]]:
+    """Open any stored Parquet file, with what pvassay noted in it, unless its format is later."""
+    file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+    about = json.loads(file.schema_arrow.metadata[b"pvassay"])
+    if about["version"] != version:
+        raise LaterFormatError(what, about["version"])
+    return file, about
 
 
 def _groups_within(file: pq.ParquetFile, start_ms: int, end_ms: int) -> Iterator[int]:

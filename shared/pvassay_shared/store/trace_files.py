@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pvassay_shared.arrow import to_arrow, to_numpy
-from pvassay_shared.store.errors import LaterFormatError
+from pvassay_shared.store.parquet import open_known
 from pvassay_shared.traces import Trace, Traces
 
 FORMAT_VERSION = 1
@@ -35,10 +35,8 @@ def encode(traces: Traces) -> bytes:
 
 
 def decode(content: bytes) -> Traces:
-    table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-    layout = json.loads(table.schema.metadata[b"pvassay"])
-    if layout["version"] != FORMAT_VERSION:
-        raise LaterFormatError("trace", layout["version"])
+    file, layout = open_known(content, "trace", FORMAT_VERSION)
+    table = file.read(use_threads=False)
     cuts = np.cumsum(layout["lengths"])[:-1]
     columns = (
         to_numpy(table[name].cast(pa.from_numpy_dtype(dtype)), dtype)
