@@ -112,10 +112,11 @@ def test_without_the_broker_it_is_degraded_but_takes_uploads(api):
 
 
 @pytest.mark.xdist_group("servers")
-def test_without_the_database_it_answers_503_and_then_recovers(tmp_path, postgres):
+@pytest.mark.parametrize("failing", ["down", "frozen"])
+def test_without_the_database_it_answers_503_and_then_recovers(tmp_path, postgres, failing):
     with running_gateway(tmp_path, database_url=postgres.new_database()) as api:
         path = api.add_plant("plant")
-        with postgres.down():
+        with getattr(postgres, failing)():
             answer = api.post(f"{path}/logs", files={"file": ("a.csv", b"time,dni")})
             assert "database is not available" in problem(answer, 503)
             assert "retry-after" in answer.headers

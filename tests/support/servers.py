@@ -61,6 +61,19 @@ class Program:
         self.process.send_signal(self.stop_signal)
         self.process.wait()
 
+    @contextmanager
+    def frozen(self, children):
+        def send(signum):
+            for pid in (self.process.pid, *children):
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signum)
+
+        send(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            send(signal.SIGCONT)
+
     def remove(self):
         self.stop()
 
@@ -81,6 +94,14 @@ class Container:
 
     def stop(self):
         self.container.get_wrapped_container().stop(timeout=0)
+
+    @contextmanager
+    def frozen(self, children):
+        self.container.get_wrapped_container().pause()
+        try:
+            yield
+        finally:
+            self.container.get_wrapped_container().unpause()
 
     def remove(self):
         self.container.stop()
@@ -162,6 +183,12 @@ class Postgres(Server):
     def answers(self):
         with suppress(psycopg.OperationalError), psycopg.connect(self.url(), connect_timeout=2):
             return True
+
+    def frozen(self):
+        """Keep every connection open, and answer on none."""
+        with psycopg.connect(self.url()) as connection:
+            backends = connection.execute("SELECT pid FROM pg_stat_activity").fetchall()
+        return self.host.frozen([pid for (pid,) in backends])
 
     def new_database(self):
         name = f"test_{uuid4().hex}"

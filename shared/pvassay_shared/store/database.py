@@ -1,10 +1,9 @@
 """Connecting to PostgreSQL or SQLite, and the little SQL in which the two differ."""
 
-import selectors
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import (
     Connection,
@@ -22,22 +21,23 @@ from sqlalchemy.sql.functions import FunctionElement
 
 from pvassay_shared.store.errors import UnavailableError
 
-if TYPE_CHECKING:
-    import psycopg
+LONGEST_IDLE_S = 30
+"""A transaction that says nothing for this long has lost its process, and must free its locks."""
 
 _PATIENCE_S = 3
 _SQLITE_PATIENCE_S = 10  # its writers take turns, so waiting is no sign of a fault
-_POSTGRES_OPTIONS = {
-    "application_name": "pvassay",
-    "connect_timeout": str(_PATIENCE_S),
-    # A server that vanished without closing its connections is noticed within seconds.
-    "tcp_user_timeout": str(_PATIENCE_S * 1000),
-    "keepalives_idle": "5",
-    "keepalives_interval": "1",
-    "keepalives_count": "3",
+_NOT_THE_STATEMENTS_FAULT = (
+    "25006",  # a standby
+    "25P03",  # a transaction that stood idle for too long
+    "42501",  # a missing grant
+    *("42P01", "42703"),  # a database that awaits `pvassay migrate`
+    *("SQLITE_NOTADB", "SQLITE_CORRUPT"),
+)
+_BEGIN = {
+    # It must take its write lock at once: it cannot wait for it after a first read.
+    "sqlite": "BEGIN IMMEDIATE",
+    "postgresql": "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '{idle_s}s'",
 }
-# A standby, a missing grant, a database that awaits `pvassay migrate`, or a damaged file.
-_NOT_THE_STATEMENTS_FAULT = ("25006", "42501", "42P01", "42703", "SQLITE_NOTADB", "SQLITE_CORRUPT")
 _UNAVAILABLE = "The database is not available. Try again shortly."
 
 
@@ -57,21 +57,9 @@ def open_engine(address: str) -> Engine:
         )
         event.listen(engine, "connect", _prepare_sqlite)
         return engine
-    url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_OPTIONS, **url.query})
-    engine = create_engine(url, **options)
-    event.listen(engine, "checkout", _refuse_if_closed)
-    return engine
+    from pvassay_shared.store import postgres  # SQLite does without its driver
 
-
-def _refuse_if_closed(connection: "psycopg.Connection[Any]", *_: object) -> None:
-    """Have the pool replace a connection that its server has closed, without a round trip.
-
-    An idle connection has nothing to read unless it was closed, or the keepalives went unanswered.
-    """
-    with selectors.DefaultSelector() as selector:
-        selector.register(connection.fileno(), selectors.EVENT_READ)
-        if selector.select(timeout=0):
-            raise exc.DisconnectionError
+    return postgres.open_engine(url, **options)
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
@@ -100,8 +88,7 @@ def connection(engine: Engine) -> Iterator[Connection]:
 @contextmanager
 def transaction(engine: Engine) -> Iterator[Connection]:
     with connection(engine) as db:
-        # SQLite must take its write lock at once: it cannot wait for it after a first read.
-        db.exec_driver_sql("BEGIN IMMEDIATE" if db.dialect.name == "sqlite" else "BEGIN")
+        db.exec_driver_sql(_BEGIN[db.dialect.name].format(idle_s=LONGEST_IDLE_S))
         yield db  # after an exception, the pool rolls back
         db.exec_driver_sql("COMMIT")
 
