@@ -48,18 +48,26 @@ class Settings(BaseSettings):
     def _known_scheme(cls, url: SecretStr, about: ValidationInfo) -> SecretStr:
         if not url.get_secret_value().startswith(_SCHEMES[str(about.field_name)]):
             raise ValueError("not a kind of address that pvassay knows")
-        try:
-            _ = urlsplit(url.get_secret_value()).port
-        except ValueError:  # whose own message would quote a part of the password
+        if not _splits_one_way(url.get_secret_value()):
             raise ValueError(
-                "its host and port cannot be read. Percent-encode any /, ? or # in its password"
-            ) from None
+                "its host and port cannot be read. Percent-encode any /, ?, # or @ in its password"
+            )
         return url
 
     @field_validator("log_level", mode="before")
     @classmethod
     def _any_case(cls, level: str) -> str:
         return level.lower()
+
+
+def _splits_one_way(url: str) -> bool:
+    """If not, a driver would take a part of the password for the host or port, and quote it."""
+    try:
+        parts = urlsplit(url)
+        _ = parts.port
+    except ValueError:
+        return False
+    return "@" not in (parts.password or "")
 
 
 def load_settings(**given: Any) -> Settings:

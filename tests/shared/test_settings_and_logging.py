@@ -45,6 +45,7 @@ def logged(monkeypatch):
         ("PVASSAY_BROKER_URL", "", "not set. Set it like redis://"),
         ("PVASSAY_DATABASE_URL", "mysql://me:hunter2@db/x", "Set it like postgresql://"),
         ("PVASSAY_DATABASE_URL", "postgresql://me:hunter2@db:port/x", "Percent-encode"),
+        ("PVASSAY_DATABASE_URL", "postgresql://me:x@hunter2@db/x", "Percent-encode"),
         ("PVASSAY_BROKER_URL", "redis://:hunter2/x@redis/0", "Percent-encode"),
         ("PVASSAY_STORAGE_URL", "file://relative/folder", "file:///FOLDER"),
         ("PVASSAY_LEASE_S", "soon", "valid number"),
