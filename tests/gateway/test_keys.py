@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import select, text
@@ -84,6 +85,16 @@ def test_every_change_is_in_the_audit_trail_once_with_its_key(api):
     api.delete(f"/v1/keys/{key['id']}")
     for action in ("key-created", "key-revoked"):
         assert api.read("/v1/audit", action=action)["items"][0]["subject"] == key["id"]
+
+
+def test_a_log_that_is_withdrawn_by_many_at_once_is_audited_once(api):
+    path = api.add_plant("raced")
+    ids = [api.upload(path, b"a,%d" % number)["log_id"] for number in range(5)]
+    with ThreadPoolExecutor(4) as pool:
+        answers = pool.map(api.delete, [f"{path}/logs/{log_id}" for log_id in sorted(ids * 4)])
+        assert {answer.status_code for answer in answers} == {202}
+    trail = api.every("/v1/audit", plant="raced", action="log-withdrawn")
+    assert sorted(int(entry["subject"]) for entry in trail) == ids
 
 
 def test_a_change_that_cannot_be_audited_is_not_made(tmp_path):

@@ -59,14 +59,11 @@ def withdraw(store: Store, caller: Caller, plant_id: str, log_id: int) -> Withdr
     caller.require(Role.OPERATOR, plant_id)
     with store.transaction() as tx:
         zone = plants.find(tx.db, caller, plant_id).zone
-        was_withdrawn = tx.db.scalar(
-            select(tables.logs.c.withdrawn_at).where(tables.logs.c.id == log_id)
-        )
         withdrawn = logs.withdraw(tx, plant_id, log_id, caller.key_id)
         if withdrawn is None:
             raise _no_such_log(log_id)
-        log, job = withdrawn
-        if not was_withdrawn:
+        log, job, is_new = withdrawn
+        if is_new:
             detail = log.file.model_dump(exclude={"role"})
             audit.record(tx, caller, Action.LOG_WITHDRAWN, plant_id, log.id, detail)
     return WithdrawnUpload(**dict(_upload(log, zone)), job=job and jobs.accepted(job))

@@ -51,6 +51,8 @@ class Withdrawn(NamedTuple):
     log: Log
     job: Job | None
     """What brings the ledger up to date, if the log had readings in it."""
+    is_new: bool
+    """False where it had been withdrawn already, and nothing changed."""
 
 
 def add(
@@ -87,9 +89,10 @@ def withdraw(
     if log is None:
         return None
     if log.withdrawn_at:
-        return Withdrawn(log, None)
+        return Withdrawn(log, None, is_new=False)
     job = _take_back(tx, revision, log, key_id)
-    return Withdrawn(_change(tx, log, withdrawn_at=now(), reading=None, warnings=None), job)
+    log = _change(tx, log, withdrawn_at=now(), reading=None, warnings=None)
+    return Withdrawn(log, job, is_new=True)
 
 
 def reject(tx: Transaction, job: Job, error: str) -> None:
