@@ -3,7 +3,6 @@
 import datetime as dt
 import io
 from collections.abc import Iterator
-from itertools import chain
 from typing import IO
 
 from sqlalchemy import select
@@ -84,9 +83,7 @@ def raw_file(
     store: Store, caller: Caller, plant_id: str, log_id: int
 ) -> tuple[Upload, Iterator[bytes]]:
     log = read(store, caller, plant_id, log_id)
-    pieces = store.stream_file(log.sha256)
-    # The first piece is fetched now, while a failing store can still be answered with a 503.
-    return log, chain([next(pieces, b"")], pieces)
+    return log, store.stream_file(log.sha256)
 
 
 def page(store: Store, caller: Caller, plant_id: str, paging: Paging = FIRST_PAGE) -> Page[Upload]:

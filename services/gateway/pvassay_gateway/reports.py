@@ -3,7 +3,6 @@
 import datetime as dt
 import hashlib
 from collections.abc import Iterator
-from itertools import chain
 from typing import IO
 
 from pvassay_gateway import audit, jobs, plants
@@ -27,7 +26,7 @@ from pvassay_shared.schemas.report import (
 )
 from pvassay_shared.store import Store
 
-_REPORTS_ON = {
+REPORTS_ON = {
     JobKind.ECT_EVALUATION: (JobKind.ECT_REPORT, ReportKind.ECT),
     JobKind.PVIES_EVALUATION: (JobKind.PVIES_REPORT, ReportKind.PVIES),
 }
@@ -73,9 +72,7 @@ def archive(store: Store, caller: Caller, job_id: str) -> tuple[str, Iterator[by
             "This job has no archive. Only a finished report with over 50 MB of compressed raw "
             "files has one; any other carries them as attachments."
         )
-    pieces = store.stream(job, ARCHIVE)
-    # The first piece is fetched now, while a failing store can still be answered with a 503.
-    return store.read(job, ARCHIVE_NAME).decode(), chain([next(pieces)], pieces)
+    return store.read(job, ARCHIVE_NAME).decode(), store.stream(job, ARCHIVE)
 
 
 def add_image(store: Store, caller: Caller, name: str, content: IO[bytes]) -> ImageUpload:
@@ -91,11 +88,11 @@ def add_image(store: Store, caller: Caller, name: str, content: IO[bytes]) -> Im
 
 def _kinds_for(store: Store, caller: Caller, job_id: str) -> tuple[JobKind, ReportKind]:
     job = jobs.find(store, caller, job_id)
-    if job.kind not in _REPORTS_ON:
+    if job.kind not in REPORTS_ON:
         raise InputError(
             f"A job of the kind {job.kind} has no report. Name an ECT or PV-IES evaluation as "
             "`job`, or a plant as `plant`."
         )
     if job.state is not JobState.SUCCEEDED:
         raise ConflictError(f"That job's state is {job.state}. A report needs one that succeeded.")
-    return _REPORTS_ON[job.kind]
+    return REPORTS_ON[job.kind]

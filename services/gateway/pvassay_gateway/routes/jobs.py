@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from pvassay_gateway import jobs
-from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.downloads import result_file
 from pvassay_gateway.paging import Page
 from pvassay_gateway.routing import CallerDep, IdPath, PagingDep, PlantFilter, StoreDep, api_router
 from pvassay_shared.schemas.job import REPORT_KINDS, JobKind, JobState
@@ -41,6 +41,5 @@ def get_job_result(store: StoreDep, caller: CallerDep, job_id: IdPath) -> Respon
     """
     job, content = jobs.result(store, caller, job_id)
     if job.kind in REPORT_KINDS:
-        headers = saved_as(f"{job.plant_id or job.kind}-{job.id[:8]}.pdf")
-        return Response(content, headers=headers, media_type="application/pdf")
+        return result_file(job, content)
     return Response(content, media_type="application/json")

@@ -7,7 +7,7 @@ from fastapi.responses import StreamingResponse
 
 from pvassay_gateway import logs
 from pvassay_gateway.bodies import file_name
-from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.downloads import BYTES, streamed_file
 from pvassay_gateway.logs import Upload, WithdrawnUpload
 from pvassay_gateway.paging import Page
 from pvassay_gateway.pushes import Push
@@ -22,8 +22,6 @@ from pvassay_gateway.routing import (
 from pvassay_shared.schemas.job_status import JobStatus
 
 router = api_router("Logs", prefix="/v1/plants/{plant_id}")
-
-_BYTES = "application/octet-stream"
 
 
 @router.post("/logs", status_code=202)
@@ -63,15 +61,14 @@ def get_log(store: StoreDep, caller: CallerDep, plant_id: PlantPath, log_id: Num
 @router.get(
     "/logs/{log_id}/file",
     response_class=StreamingResponse,
-    responses={200: {"content": {_BYTES: {}}}},
+    responses={200: {"content": {BYTES: {}}}},
 )
 def download_log(
     store: StoreDep, caller: CallerDep, plant_id: PlantPath, log_id: NumberPath
 ) -> StreamingResponse:
     """Download the raw file, byte for byte."""
     log, content = logs.raw_file(store, caller, plant_id, log_id)
-    headers = {**saved_as(log.name), "Content-Length": str(log.size_bytes)}
-    return StreamingResponse(content, headers=headers, media_type=_BYTES)
+    return streamed_file(log.name, content, BYTES, log.size_bytes)
 
 
 @router.delete("/logs/{log_id}", status_code=202)

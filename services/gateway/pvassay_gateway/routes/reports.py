@@ -7,7 +7,7 @@ from fastapi.responses import StreamingResponse
 
 from pvassay_gateway import reports
 from pvassay_gateway.bodies import Body, file_name
-from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.downloads import ZIP, streamed_file
 from pvassay_gateway.paging import Page
 from pvassay_gateway.reports import ImageUpload
 from pvassay_gateway.routing import CallerDep, IdPath, PagingDep, PlantFilter, StoreDep, api_router
@@ -15,8 +15,6 @@ from pvassay_shared.schemas.job_status import JobStatus
 from pvassay_shared.schemas.report import ReportRequest
 
 router = api_router("Reports")
-
-_ZIP = "application/zip"
 
 
 class NewReport(ReportRequest, Body):
@@ -43,7 +41,7 @@ def list_reports(
 @router.get(
     "/reports/{job_id}/archive",
     response_class=StreamingResponse,
-    responses={200: {"content": {_ZIP: {}}}},
+    responses={200: {"content": {ZIP: {}}}},
 )
 def download_report_archive(
     store: StoreDep, caller: CallerDep, job_id: IdPath
@@ -52,8 +50,7 @@ def download_report_archive(
 
     Keep it beside the PDF, under the name that it comes with.
     """
-    name, content = reports.archive(store, caller, job_id)
-    return StreamingResponse(content, headers=saved_as(name), media_type=_ZIP)
+    return streamed_file(*reports.archive(store, caller, job_id), ZIP)
 
 
 @router.post("/images", status_code=201)

@@ -8,7 +8,7 @@ from pvassay_gateway.console.addresses import ROOT, redirect, url
 from pvassay_gateway.console.guard import page_router
 from pvassay_gateway.console.progress import Progress, ProgressDep
 from pvassay_gateway.console.rendering import render
-from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.downloads import result_file
 from pvassay_gateway.permissions import Caller
 from pvassay_gateway.routing import CallerDep, StoreDep
 from pvassay_shared.schemas.job import LEDGER_KINDS, REPORT_KINDS, JobKind
@@ -43,10 +43,7 @@ def jobs_state(progress: ProgressDep, by_stage: bool = False) -> Response:
 
 @router.get("/{job_id}/result")
 def job_result(store: StoreDep, caller: CallerDep, job_id: str) -> Response:
-    job, content = jobs.result(store, caller, job_id)
-    form = "pdf" if job.kind in REPORT_KINDS else "json"
-    headers = saved_as(f"{job.plant_id or job.kind}-{job.id[:8]}.{form}")
-    return Response(content, headers=headers, media_type=f"application/{form}")
+    return result_file(*jobs.result(store, caller, job_id))
 
 
 def _outcome(store: Store, caller: Caller, progress: Progress) -> str:

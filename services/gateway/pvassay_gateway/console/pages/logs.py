@@ -1,7 +1,6 @@
 """A plant's uploads."""
 
 from fastapi import Request, Response
-from fastapi.responses import StreamingResponse
 
 from pvassay_gateway import jobs, logs
 from pvassay_gateway.bodies import file_name
@@ -11,7 +10,7 @@ from pvassay_gateway.console.guard import page_router
 from pvassay_gateway.console.progress import ProgressDep
 from pvassay_gateway.console.rendering import render
 from pvassay_gateway.console.subject import PlantDep
-from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.downloads import BYTES, streamed_file
 from pvassay_gateway.paging import Paging
 from pvassay_gateway.permissions import Caller
 from pvassay_gateway.plants import StoredPlant
@@ -50,8 +49,7 @@ def upload_logs(
 @router.get("/{log_id}/file")
 def raw_log(store: StoreDep, caller: CallerDep, plant_id: str, log_id: NumberPath) -> Response:
     log, content = logs.raw_file(store, caller, plant_id, log_id)
-    headers = {**saved_as(log.name), "Content-Length": str(log.size_bytes)}
-    return StreamingResponse(content, headers=headers, media_type="application/octet-stream")
+    return streamed_file(log.name, content, BYTES, log.size_bytes)
 
 
 @router.post("/{log_id}/withdraw")

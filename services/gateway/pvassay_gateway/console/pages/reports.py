@@ -4,7 +4,6 @@ from pathlib import PurePosixPath
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response, UploadFile
-from fastapi.responses import StreamingResponse
 
 from pvassay_gateway import jobs, reports
 from pvassay_gateway.bodies import file_name
@@ -15,13 +14,13 @@ from pvassay_gateway.console.guard import page_router
 from pvassay_gateway.console.period import PeriodDep
 from pvassay_gateway.console.rendering import render
 from pvassay_gateway.console.subject import PlantDep, stored_plant
-from pvassay_gateway.downloads import saved_as
+from pvassay_gateway.downloads import ZIP, streamed_file
 from pvassay_gateway.paging import Paging
 from pvassay_gateway.permissions import Caller, Role
 from pvassay_gateway.plants import StoredPlant
 from pvassay_gateway.refusals import NotFoundError
 from pvassay_gateway.routing import CallerDep, StoreDep
-from pvassay_shared.schemas.job import REPORT_KINDS, Job, JobKind, JobState
+from pvassay_shared.schemas.job import REPORT_KINDS, Job, JobState
 from pvassay_shared.schemas.report import (
     ARCHIVE_NAME,
     MOST_PHOTOGRAPHS,
@@ -34,7 +33,6 @@ from pvassay_shared.store import Store
 router = page_router()
 
 _ROWS = 25
-_REPORTS_ON = {JobKind.ECT_EVALUATION: ReportKind.ECT, JobKind.PVIES_EVALUATION: ReportKind.PVIES}
 
 
 def _subject(
@@ -43,7 +41,7 @@ def _subject(
     caller.require(Role.OPERATOR)
     if plant:
         return stored_plant(store, caller, plant)
-    if job and (found := jobs.find(store, caller, job)).kind in _REPORTS_ON:
+    if job and (found := jobs.find(store, caller, job)).kind in reports.REPORTS_ON:
         return found
     raise NotFoundError("A report is asked for from the page of a plant, or of a test's result.")
 
@@ -106,8 +104,7 @@ def report_page(request: Request, store: StoreDep, caller: CallerDep, job_id: st
 
 @router.get("/reports/{job_id}/archive")
 def report_archive(store: StoreDep, caller: CallerDep, job_id: str) -> Response:
-    name, content = reports.archive(store, caller, job_id)
-    return StreamingResponse(content, headers=saved_as(name), media_type="application/zip")
+    return streamed_file(*reports.archive(store, caller, job_id), ZIP)
 
 
 def _listed(
@@ -121,7 +118,7 @@ def _listed(
 
 
 def _kind(subject: StoredPlant | Job) -> ReportKind:
-    return _REPORTS_ON[subject.kind] if isinstance(subject, Job) else ReportKind.ENERGY
+    return reports.REPORTS_ON[subject.kind][1] if isinstance(subject, Job) else ReportKind.ENERGY
 
 
 def _report_form(
