@@ -236,3 +236,17 @@ def test_json_csv_and_dataframe_hold_the_same_readings_in_the_files_order():
     lines = list(csv.DictReader(io.StringIO(result.readings.to_csv())))
     assert len(lines) == count
     assert float(lines[-1]["ect_c"]) == rows[-1]["ect_c"] == result.to_dataframe().ect_c.iloc[-1]
+
+
+def test_a_stamp_that_is_split_over_two_columns_is_kept_whole():
+    table = Source("voc.csv", b"date,time,v_oc,poa\n2024-06-01,10:05,44,600\n,,44,600\n")
+    assert list(evaluate_ect(DEVICE, table).readings.time) == ["2024-06-01 10:05", None]
+
+
+def test_one_cells_unit_is_not_forced_on_the_bare_numbers_beside_it():
+    with pytest.raises(InputError, match=r'row 1: the number under "temp" has no unit.* in °F'):
+        evaluate(v_oc=[44, 44], poa=[600, 600], temp=["60", "140 °F"])
+    result = evaluate(v_oc=["44", "44 V"], poa=["0.6 kW/m2", "600 W/m2"], temp=["60 °C", "6e1"])
+    assert [(r.voc_v, r.irradiance_w_m2, r.sensor_c) for r in result.readings] == [
+        (44, 600, 60)
+    ] * 2

@@ -1,6 +1,6 @@
 """Reading a file whole, for tables that people make: logbooks, Voc readings, record sheets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -14,20 +14,24 @@ from pvassay_ingest.dating import dates_in
 from pvassay_ingest.decimals import Decimals
 from pvassay_ingest.numbers import NumberReader, surveying
 from pvassay_ingest.opening import Readable, open_book
+from pvassay_ingest.refusals import AmbiguityError
 from pvassay_ingest.sheet import Batch, Faults, Sheet
 from pvassay_ingest.spelling import NumericDate
 from pvassay_ingest.stamped import blank_rows, filtered, without_totals
 from pvassay_ingest.stamps import DayOf, Stamps
 from pvassay_ingest.time_columns import Role, TimeColumns
 from pvassay_ingest.time_search import find_time_columns
+from pvassay_shared.arrays import IntArray
 from pvassay_shared.arrow import to_mask, to_strings
 from pvassay_shared.errors import InputError
-from pvassay_shared.headings import Heading
+from pvassay_shared.headings import Heading, same_unit
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.plant import DateOrder
 from pvassay_shared.table import Column, Table
 
 _UNPRINTABLE = r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f]"
+_NO_UNIT = r"^[^\pL%°]*([eE][+-]?\d+)?$"
+_IMPLIED_UNITS = ("V", "A", "W/m2", "Wh/m2", "degC", "h", "lux", "lx", "%")  # of a bare number
 
 
 def read_tables(
@@ -106,12 +110,19 @@ def _table(
     if stamps := find_time_columns(sheet):
         parts = list(stamps.columns.values())
         time_column = " + ".join(sheet.names[column] for column in parts)
-        joined = replace(columns[parts[0]], heading=Heading(time_column))
         if len(parts) > 1:
+            joined = _joined([columns[column] for column in parts], time_column)
             columns.append(_with_times(joined, stamps, batch, day_of))
         elif parts[0] not in times:
             columns[parts[0]] = _with_times(columns[parts[0]], stamps, batch, day_of)
     return Table(sheet.name, tuple(columns), batch.rows, tuple(warnings), time_column)
+
+
+def _joined(parts: Sequence[Column], name: str) -> Column:
+    import pyarrow.compute as pc
+
+    cells = pc.binary_join_element_wise(*(part.cells for part in parts), to_strings([" "])[0])
+    return replace(parts[0], heading=Heading(name), cells=pc.utf8_trim_whitespace(cells))
 
 
 def _numbers(sheet: Sheet, batch: Batch, column: int, decimals: Decimals) -> Column:
@@ -129,6 +140,9 @@ def _numbers(sheet: Sheet, batch: Batch, column: int, decimals: Decimals) -> Col
         reader = NumberReader(sheet, column, decimals)
         values, unreadable = reader.read(cells, batch.rows)
         missing = np.isnan(values) if unreadable is None else np.isnan(values) & ~unreadable
+        if reader.unit and not unread.heading.unit:
+            bare = to_mask(pc.match_substring_regex(text, _NO_UNIT)) & ~np.isnan(values)
+            _refuse_stray_unit(reader.unit, batch.rows[bare], sheet.name, reader.name)
         heading = unread.heading._replace(unit=reader.unit)
         return replace(unread, heading=heading, numbers=values, missing=missing)
 
@@ -136,6 +150,15 @@ def _numbers(sheet: Sheet, batch: Batch, column: int, decimals: Decimals) -> Col
         return surveying(decimals, read)
     except InputError as error:
         return replace(unread, number_doubt=str(error))
+
+
+def _refuse_stray_unit(unit: str, bare_rows: IntArray, place: str, name: str) -> None:
+    """Beside "140 °F", a bare 60 may be in that unit too, or in the usual one."""
+    if len(bare_rows) and not any(same_unit(unit, implied) for implied in _IMPLIED_UNITS):
+        raise AmbiguityError(
+            f'{place}, row {bare_rows[0]}: the number under "{name}" has no unit, but another '
+            f"there is in {unit}. Write them all in one unit, and name it in the heading."
+        )
 
 
 def _with_times(column: Column, time: TimeColumns, batch: Batch, day_of: DayOf) -> Column:
