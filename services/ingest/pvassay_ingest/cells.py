@@ -1,6 +1,7 @@
 """What one cell of text is."""
 
 import re
+from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
 
@@ -41,6 +42,10 @@ def kind_of(cell: str) -> Kind:
         dotted_date = cell.count(".") > 1 and parse_stamp(cell)
         return Kind.STAMP if dotted_date else Kind.NUMBER
     return Kind.STAMP if parse_stamp(cell) else Kind.TEXT
+
+
+def holds_a_value(cells: Iterable[str]) -> bool:
+    return any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in cells)
 
 
 def names_a_time(name: str) -> bool:

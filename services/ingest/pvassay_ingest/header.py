@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from pvassay_ingest.cells import Kind, kind_of, names_a_time
+from pvassay_ingest.cells import Kind, holds_a_value, kind_of, names_a_time
 from pvassay_shared.headings import Heading, read_unit, split_unit
 
 Row = Sequence[str]
@@ -32,7 +32,7 @@ class _Body:
     """What the columns hold, judged by the last of the sampled rows."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        valued = [row for row in rows[-4 * _BODY_ROWS :] if any(map(_is_value, row[:12]))]
+        valued = [row for row in rows[-4 * _BODY_ROWS :] if holds_a_value(row[:12])]
         valued = valued[len(valued) // 3 :][-_BODY_ROWS:]
         self.width = max(map(len, valued or rows))
         usual = [self._usual(valued, column) for column in range(self.width)]
@@ -170,11 +170,7 @@ def _merit(rows: Sequence[Row], index: int, stop: int, body: _Body) -> tuple[int
 
 
 def _only_units(row: Row, body: _Body) -> bool:
-    return body.is_units(row) and not any(map(_is_value, row))
-
-
-def _is_value(cell: str) -> bool:
-    return kind_of(cell) in (Kind.NUMBER, Kind.STAMP)
+    return body.is_units(row) and not holds_a_value(row)
 
 
 def _kinds(row: Row, columns: Sequence[int]) -> list[Kind]:

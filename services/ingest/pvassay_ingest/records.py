@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pvassay_ingest.cells import Kind, kind_of
+from pvassay_ingest.cells import Kind, holds_a_value, kind_of
 from pvassay_ingest.lines import LINES_IN_A_CELL
 
 SPACES = " "
@@ -85,7 +85,7 @@ def _record_stop(lines: Sequence[str], start: int, separator: str) -> int:
         return start + 1
     for index in range(start + 1, min(start + LINES_IN_A_CELL, len(lines))):
         opening, found, _ = lines[index].partition(separator)
-        if found and kind_of(opening.strip('" ')) in (Kind.STAMP, Kind.NUMBER):
+        if found and holds_a_value([opening.strip('" ')]):
             break  # a row of data: the quote was damage, and must not swallow it
         if lines[index].count('"') % 2:
             return index + 1

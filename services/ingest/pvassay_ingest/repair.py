@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pvassay_ingest.cells import Kind, kind_of, names_a_time
+from pvassay_ingest.cells import Kind, holds_a_value, kind_of, names_a_time
 from pvassay_ingest.records import split_line, split_records
 from pvassay_ingest.sheet import Faults
 from pvassay_shared.errors import InputError
@@ -88,7 +88,7 @@ class Repairer:
 
     def _refuse_another_table(self, cells: list[str], number: int) -> None:
         """Rows that fit under a header of unknown names may hold anything."""
-        if self._unknown_header and len(cells) == self._unknown_header[1] and _has_values(cells):
+        if self._unknown_header and len(cells) == self._unknown_header[1] and holds_a_value(cells):
             raise self._two_tables(self._unknown_header[0], "other names")
         words = len(cells) > 1 and all(kind_of(cell) is Kind.TEXT for cell in cells)
         heads = words and not self._layout.by_hand and names_a_time(cells[0])
@@ -126,12 +126,12 @@ class Repairer:
         known = self._names.intersection(row)
         if row == self._layout.names:
             self.moved, self._width, self._named = None, self._layout.width, len(row)
-        elif known and not _has_values(row) and len(known) >= min(2, len(self._names) - 1):
+        elif known and not holds_a_value(row) and len(known) >= min(2, len(self._names) - 1):
             if row not in self._layout.header_rows:
                 self._follow(cells, number)
         elif row in self._layout.header_rows or row[0] == "TOA5":
             pass
-        elif (self._in_header or self._is_units(row)) and not _has_values(row):
+        elif (self._in_header or self._is_units(row)) and not holds_a_value(row):
             self._check_units(cells, number)
         else:
             self._in_header = False
@@ -169,7 +169,3 @@ def trimmed(cells: Sequence[str]) -> tuple[str, ...]:
     while stop and not cells[stop - 1]:
         stop -= 1
     return tuple(cells[:stop])
-
-
-def _has_values(row: Sequence[str]) -> bool:
-    return any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in row)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
-from pvassay_ingest.cells import Kind, kind_of, names_a_time
+from pvassay_ingest.cells import Kind, holds_a_value, kind_of, names_a_time
 from pvassay_ingest.delimited import TextSheet
 from pvassay_ingest.header import find_header, name_columns
 from pvassay_ingest.lines import read_blocks
@@ -101,7 +101,7 @@ def _is_plain(lines: Sequence[str], separator: str) -> bool:
 
 
 def _is_junk(row: Row) -> bool:
-    return bool(JUNK.search("".join(row).replace("\ufffd", ""))) and not _has_value(row)
+    return bool(JUNK.search("".join(row).replace("\ufffd", ""))) and not holds_a_value(row)
 
 
 def _empty(name: str) -> NoTableError:
@@ -110,16 +110,12 @@ def _empty(name: str) -> NoTableError:
 
 def _usual_width(data: Sequence[Row], named: int, *, by_hand: bool) -> int:
     """Take the commonest width of the rows under this header."""
-    rows = list(takewhile(lambda row: len(row) < 2 or _has_value(row), data)) or data
+    rows = list(takewhile(lambda row: len(row) < 2 or holds_a_value(row), data)) or data
     widths = Counter(len(row) for row in rows if len(row) > 1 or named == 1)
     usual = max(widths, key=lambda width: (widths[width], width == named, width), default=named)
     if named and widths[named] * 10 >= widths.total():
         return named if any(any(row[named:]) for row in rows) or usual < named else usual
     return max(usual, named if by_hand or widths.total() < 3 else 1)
-
-
-def _has_value(row: Row) -> bool:
-    return any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in row)
 
 
 def _align(
