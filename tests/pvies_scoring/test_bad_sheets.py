@@ -111,3 +111,20 @@ def test_a_table_that_lacks_a_column_is_refused_and_a_stranger_is_passed_over():
 def test_a_bad_campaign_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         score_pvies(campaign(**change), Source("days.csv", DAYS.encode()))
+
+
+@pytest.mark.parametrize(("unit", "value"), [("Wh/m2", 2500), ("kJ/m2", 9000), ("MJ/m²", 9)])
+def test_irradiation_is_converted_from_joules(unit, value):
+    days = f"date,phase,Irradiation ({unit})\n2025-03-03,2A,{value}\n"
+    assert score(days=days).calendar[0].irradiation_wh_m2 == pytest.approx(2500)  # 3.6 kJ is 1 Wh
+
+
+def test_a_mean_irradiance_does_not_pass_for_the_days_irradiation():
+    with pytest.raises(InputError, match="holds numbers in W/m2"):
+        score(days="date,phase,Irradiation (W/m2)\n2025-03-03,2A,250\n")
+
+
+@pytest.mark.parametrize(("service", "value"), [("radio", "20 min"), ("refrigerator", "41 °F")])
+def test_a_record_in_another_unit_is_refused(service, value):
+    with pytest.raises(InputError, match=f"^records.csv: .* in {value.split()[1]}"):
+        score(days=DAYS, records=f"date,sample,service,value\n2025-03-04,A1,{service},{value}\n")

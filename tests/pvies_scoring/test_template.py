@@ -2,6 +2,8 @@
 
 import datetime as dt
 import io
+import shutil
+import subprocess
 
 import openpyxl
 import pytest
@@ -159,6 +161,29 @@ def test_every_column_of_answers_is_validated_and_the_covering_is_given():
     }
     # Half of a twelve-hour cosine lies within two hours of noon.
     assert "from 10:00 to 14:00" in str(list(book["Instructions"].values))
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice Calc")
+def test_a_spreadsheet_counts_the_qualifying_days_whether_3_is_typed_or_text(tmp_path):
+    days = [
+        ("2A", 4500, "good", 1),
+        ("2A", 4499, "middling", 1),
+        ("2B", BAD, "bad", 0),
+        ("2B", GOOD, "good", 1),
+        (3, 2500, "bad", 1),
+        ("3", 0, "bad", 2),
+        (3, BAD, "bad", 3),
+        ("3", GOOD, "good", 3),
+    ]
+    book = opened(Campaign.model_validate(campaign()))
+    for row, (phase, sun, *_) in zip(rows(book["Days"]), days, strict=False):
+        row["phase"].value, row["irradiation_wh_m2"].value = phase, sun
+    book.save(tmp_path / "sheets.xlsx")
+    office = ["soffice", "--headless", f"-env:UserInstallation={tmp_path.as_uri()}/profile"]
+    convert = ["--convert-to", "xlsx", "--outdir", "worked", "sheets.xlsx"]
+    subprocess.run([*office, *convert], cwd=tmp_path, check=True, capture_output=True)
+    worked = openpyxl.load_workbook(tmp_path / "worked/sheets.xlsx", data_only=True)["Days"]
+    assert [row[1:] for row in worked.values][1:9] == days
 
 
 def test_a_users_text_never_becomes_a_formula():

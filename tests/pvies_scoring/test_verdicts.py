@@ -166,3 +166,9 @@ def test_a_tested_model_is_judged_by_its_tests_and_a_missed_claim_is_a_warning()
     result = score_lamps(plan, A1=PASSING)
     assert (result.models[0].verdict, result.models[0].preselection) == ("accepted", "fail")
     assert "short against water" in result.warnings[0].message
+
+
+def test_no_thresholds_are_offered_while_neither_test_is_complete():
+    plan = campaign(models=[{"id": "A", "samples": ["A1", "A2"]}])
+    [model] = score_lamps(plan, A1=[10, 10], A2=[90, None]).models
+    assert (model.verdict, model.would_pass_at) == ("rejected", None)

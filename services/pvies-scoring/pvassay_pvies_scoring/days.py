@@ -12,6 +12,7 @@ from pvassay_shared.schemas.pvies import CalendarDay, Phase, PhaseCount, Sky
 
 COUNTED_SKY = {Phase.CHARGE: Sky.GOOD, Phase.FULL_SUN: Sky.GOOD, Phase.REDUCED_SUN: Sky.BAD}
 _COLUMN = "irradiation_wh_m2"
+_WH_M2_IN_ONE = {"Wh/m²": 1, "kWh/m²": 1000, "kJ/m²": 1 / 3.6, "MJ/m²": 1000 / 3.6}
 _PHASES = {phase.value: phase for phase in Phase}
 
 
@@ -72,8 +73,7 @@ def _read_sheet(sheet: Sheet, campaign: Campaign) -> Iterator[tuple[int, Calenda
 
 def _irradiations(sheet: Sheet) -> list[float | None]:
     name = sheet.find(_COLUMN) or _COLUMN
-    unit = (sheet.table.unit(name) or name).casefold()
-    factor = 1000 if "kwh" in unit else 1000 / 3.6 if "mj" in unit else 1
+    factor = sheet.conversion(_COLUMN, _WH_M2_IN_ONE)
     values = [value and value * factor for value in sheet.numbers(_COLUMN)]
     highest = max(filter(None, values), default=0)
     if _looks_like_kwh(highest):

@@ -94,7 +94,8 @@ def _would_pass_at(samples: Sequence[SampleResult]) -> Thresholds | None:
             return None
         return min(trial.service_ratio or 0.0 for trial in own)
 
-    return Thresholds(s_good=lowest(2), s_bad=lowest(3))
+    s_good, s_bad = lowest(2), lowest(3)
+    return None if s_good is None and s_bad is None else Thresholds(s_good=s_good, s_bad=s_bad)
 
 
 def rank_models(models: Sequence[ModelResult]) -> list[ModelResult]:
@@ -161,7 +162,5 @@ def _relaxed(model_id: str, thresholds: Thresholds | None) -> str:
         return ""
     ratios = {"S_good": thresholds.s_good, "S_bad": thresholds.s_bad}
     known = [f"{name} ≥ {shown(ratio)}" for name, ratio in ratios.items() if ratio is not None]
-    if not known:
-        return ""
     rest = "" if len(known) == len(ratios) else ", but its other test is incomplete"
     return f" {model_id} would pass at {' and '.join(known)}{rest}."

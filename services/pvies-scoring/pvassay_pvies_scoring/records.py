@@ -17,6 +17,7 @@ MOST_LUX = 100_000
 REFRIGERATOR_C = (-60, 70)
 TIMED = frozenset({ServiceKind.DIM_LIGHT, ServiceKind.RADIO, ServiceKind.TV})
 
+_UNITS = dict.fromkeys(("lux", "lx", "h", "°C"), 1)
 _OTHER_WORDS = {
     "light": "lighting",
     "lights": "lighting",
@@ -101,6 +102,7 @@ def _read_sheet(
 
 
 def _read_values(sheet: Sheet) -> Iterator[float | bool | None]:
+    sheet.conversion("value", _UNITS)  # 20 min must not pass for 20 hours
     cells = sheet.texts("value"), sheet.numbers("value", strict=False), sheet.blanks("value")
     for index, (text, number, blank) in enumerate(zip(*cells, strict=True)):
         value = YES_OR_NO.get(text.casefold(), number)

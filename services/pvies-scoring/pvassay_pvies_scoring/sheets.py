@@ -2,12 +2,14 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import TypeVar
 
 from pvassay_shared.errors import InputError
+from pvassay_shared.headings import same_unit
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.suggestions import suggestion
 from pvassay_shared.table import Table
@@ -18,6 +20,7 @@ INSTRUCTIONS = "Instructions"
 """The template's one sheet that holds no data."""
 YES_OR_NO = {"yes": True, "no": False, "y": True, "n": False, "true": True, "false": False}
 _OTHER_NAMES = {"irradiation_wh_m2": ("irradiation", "irradiation_kwh_m2")}
+_PER_AREA = re.compile(r"/?m\^?[2²]$", re.IGNORECASE)  # which people often leave out
 
 
 class SheetKind(Enum):
@@ -46,6 +49,19 @@ class Sheet:
             return [None] * len(self.table)
         numbers = self.table.numbers(name, strict=strict).tolist()
         return [None if math.isnan(number) else number for number in numbers]
+
+    def conversion(self, column: str, factors: Mapping[str, float]) -> float:
+        """Give the factor of the unit that a column states, or 1 if it states none."""
+        name = self.find(column)
+        if not (stated := name and self.table.unit(name)):
+            return 1
+        for unit, factor in factors.items():
+            if same_unit(_PER_AREA.sub("", stated), _PER_AREA.sub("", unit)):
+                return factor
+        raise InputError(
+            f'{self.table.name}: "{name}" holds numbers in {stated}. '
+            f"Give them in one of {', '.join(factors)}."
+        )
 
     def blanks(self, column: str) -> list[bool]:
         """Mark the cells that are empty, or say that there is no value."""

@@ -157,7 +157,9 @@ def _days(book: _Book, campaign: Campaign, plan: Sequence[tuple[dt.date, Phase]]
     # These two columns only tell the operator when a phase is over. Scoring does not read them.
     for row in range(2, len(rows) + 2):
         sky = f'IF(C{row}>={good},"good",IF(C{row}<={bad},"bad","middling"))'
-        counted = f'COUNTIFS(B$2:B{row},B{row},D$2:D{row},IF(B{row}&""="3","bad","good"))'
+        # A phase 3 that is typed becomes a number, which COUNTIFS may tell from the text.
+        in_phase = f'(B$2:B{row}&""=B{row}&"")'
+        counted = f'SUMPRODUCT({in_phase}*(D$2:D{row}=IF(B{row}&""="3","bad","good")))'
         for column, formula in (("D", sky), ("E", counted)):
             sheet.write_formula(f"{column}{row}", f'=IF(C{row}="","",{formula})', book.given, "")
 
