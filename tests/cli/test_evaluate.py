@@ -50,7 +50,11 @@ def test_json_csv_and_the_report_hold_the_same_figures(folder):
         (["plant.toml", "log.csv", "--from", "20/03/2024"], "Write it as 2024-06-30"),
         (["plant.toml", "log.csv", "--from", "2025-01-01"], "no readings from 2025-01-01"),
         (["plant.toml", "log.csv", "--csv", "log.csv"], "uses that file already"),
-        (["plant.toml", "log.csv", "--csv", "absent/days.csv"], "cannot be written"),
+        (["plant.toml", "log.csv", "--csv", "."], "cannot be written"),
+        (["plant.toml", "a" * 300], "cannot be read: File name too long"),
+        # These are refused before the log, which is no log, is read.
+        (["plant.toml", "logbook.csv", "--csv", "absent/days.csv"], "cannot be written"),
+        (["plant.toml", "logbook.csv", "--report=r.pdf", "--details=log.csv"], "not valid TOML"),
         (["plant.toml", "log.csv", "--details", "plant.toml"], "Add --report"),
     ],
 )

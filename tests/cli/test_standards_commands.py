@@ -1,12 +1,13 @@
 """`ect`, `pvies` and `solar-day`, as a person sees them. The example files are simulated."""
 
 import csv
+import os
 
 from typer.testing import CliRunner
 
 from pvassay import InputError
 from pvassay.main import app
-from tests.support.command import refusal
+from tests.support.command import refusal, run
 from tests.support.real_data import ROOT
 
 ECT, PVIES = ROOT / "examples/ect", ROOT / "examples/pvies"
@@ -35,6 +36,19 @@ def test_calibrate_writes_a_device_file_that_evaluate_reads(tmp_path):
     summary = printed("ect", "evaluate", device, ECT / "outdoor.csv", "--csv", rows)
     assert "40 valid, 1 missing-voltage, 8 low-irradiance" in summary
     assert [row["time"] for row in lines(rows)] == [r["time"] for r in lines(ECT / "outdoor.csv")]
+
+
+def test_a_stream_without_greek_letters_still_gets_the_result():
+    western = os.environ | {"PYTHONIOENCODING": "cp1252"}  # as Windows redirects to a file
+    done = run("ect", "calibrate", ECT / "matrix.csv", env=western, encoding="cp1252")
+    assert "1,000 W/m² and 25 °C Voc 40.2 V ? -0.29" in " ".join(done.stdout.split())
+
+
+def test_a_link_is_written_through(tmp_path):
+    (tmp_path / "device.toml").touch()
+    (tmp_path / "latest.toml").symlink_to("device.toml")
+    printed("ect", "calibrate", ECT / "matrix.csv", "--out", tmp_path / "latest.toml")
+    assert "voc_ref_v" in (tmp_path / "device.toml").read_text()
 
 
 def test_a_positive_beta_ends_with_status_2(tmp_path):

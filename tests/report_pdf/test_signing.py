@@ -94,3 +94,9 @@ def test_a_key_that_does_not_open_is_refused_by_name(key_file):
         signed_with(key_file, "another password")
     with pytest.raises(InputError, match=r"PVASSAY_SIGNING_KEY: .*absent\.p12"):
         signed_with(key_file.with_name("absent.p12"), "")
+
+
+def test_a_bad_key_is_refused_before_the_evaluation(monkeypatch):
+    monkeypatch.setenv("PVASSAY_SIGNING_KEY", "absent.p12")
+    with pytest.raises(InputError, match="PVASSAY_SIGNING_KEY"):
+        issue(["ect", "evaluate", "absent.toml", "absent.csv"])

@@ -1,82 +1,97 @@
-"""What the commands do for `--report`."""
+"""What the commands do for `--report` and `--details`."""
 
-import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import TYPE_CHECKING, NamedTuple
 
-from pvassay import terminal
-from pvassay_report_pdf.evidence.manifest import Exhibit, Result, Role, Scope
-from pvassay_report_pdf.issuing import issue
+from pvassay.outputs import place_archive, write_file
+from pvassay.terminal import print_warnings
+from pvassay_ingest.source import Source
 from pvassay_shared.documents import load_document
 from pvassay_shared.errors import InputError
-from pvassay_shared.images import printed_copy
-from pvassay_shared.schemas.ect import EctEvaluation
-from pvassay_shared.schemas.evaluation import Evaluation
-from pvassay_shared.schemas.pvies import PviesEvaluation
-from pvassay_shared.schemas.report import Details, Picture, ReportKind
+
+# The report's modules are imported only for a report, so that a command starts sooner without one.
+if TYPE_CHECKING:
+    from pvassay_report_pdf.evidence.manifest import Result
+    from pvassay_shared.schemas.report import Picture
 
 
-def write_energy_report(
-    report: Path,
-    details: Path | None,
-    result: Evaluation,
-    plant: Path,
-    logs: Sequence[Path],
-    logbook: Path | None = None,
-    *,
-    first: date | None = None,
-    last: date | None = None,
-) -> None:
-    inputs = _exhibits(plant, logs) + ([_exhibit(Role.LOGBOOK, logbook)] if logbook else [])
-    _write(report, details, Scope(kind=ReportKind.ENERGY, first=first, last=last), result, inputs)
+class Inputs(NamedTuple):
+    setup: Path
+    """The plant, device or campaign file."""
+    raw: Sequence[Path]
+    logbook: Path | None
 
 
-def write_ect_report(
-    report: Path, details: Path | None, result: EctEvaluation, device: Path, readings: Path
-) -> None:
-    _write(report, details, Scope(kind=ReportKind.ECT), result, _exhibits(device, [readings]))
+class Report:
+    """A report whose details and settings have been checked, and which waits for its result.
 
+    Its `inputs` are copies, so that a log which grows meanwhile is attached as it was evaluated.
+    """
 
-def write_pvies_report(
-    report: Path,
-    details: Path | None,
-    result: PviesEvaluation,
-    campaign: Path,
-    sheets: Sequence[Path],
-) -> None:
-    _write(report, details, Scope(kind=ReportKind.PVIES), result, _exhibits(campaign, sheets))
+    def __init__(self, path: Path, details: Path | None, inputs: Inputs, scratch: Path) -> None:
+        from pvassay_report_pdf.issuing import check_settings
+        from pvassay_shared.schemas.report import Details
 
-
-def _write(
-    report: Path, details_file: Path | None, scope: Scope, result: Result, inputs: list[Exhibit]
-) -> None:
-    details = load_document(details_file, Details) if details_file else Details()
-    pictures = [_picture(each, details_file) for each in details.pictures] if details_file else []
-    dated = details.dated(datetime.now().astimezone().date())
-    with TemporaryDirectory() as scratch:
-        issued = issue(scope, result, inputs, dated, pictures, Path(scratch))
-        if issued.archive:
-            _place_archive(issued.archive, report.parent / issued.archive.name)
-    terminal.write_file(report, issued.pdf)
-    terminal.print_warnings(issued.warnings)
-
-
-def _exhibits(setup: Path, raw: Sequence[Path]) -> list[Exhibit]:
-    return [_exhibit(Role.SETUP, setup), *(_exhibit(Role.RAW, path) for path in raw)]
-
-
-def _exhibit(role: Role, path: Path) -> Exhibit:
-    if not path.is_file():
-        raise InputError(
-            f"{path}: a report attaches its inputs, and a pipe cannot be read a second time. "
-            "Save it as a file."
+        check_settings()
+        self._path, self._scratch = path, scratch
+        self._details = load_document(details, Details) if details else Details()
+        self._pictures = [_picture(each, details) for each in self._details.pictures if details]
+        self.inputs = Inputs(
+            self._copy(inputs.setup),
+            [self._copy(path) for path in inputs.raw],
+            inputs.logbook and self._copy(inputs.logbook),
         )
-    return Exhibit(role, path.name, path)
+
+    def write(self, result: "Result", first: date | None = None, last: date | None = None) -> None:
+        from pvassay_report_pdf.evidence.manifest import RESULTS, Exhibit, Role, Scope
+        from pvassay_report_pdf.issuing import issue
+
+        setup, raw, logbook = self.inputs
+        files = [(Role.SETUP, setup), *((Role.RAW, path) for path in raw), (Role.LOGBOOK, logbook)]
+        exhibits = [Exhibit(role, path.name, path) for role, path in files if path]
+        [kind] = (kind for kind, model in RESULTS.items() if isinstance(result, model))
+        scope = Scope(kind=kind, first=first, last=last)
+        details = self._details.dated(datetime.now().astimezone().date())
+        issued = issue(scope, result, exhibits, details, self._pictures, self._scratch)
+        if issued.archive:
+            place_archive(issued.archive, self._path)
+        write_file(self._path, issued.pdf)
+        print_warnings(issued.warnings)
+
+    def _copy(self, path: Path) -> Path:
+        source = Source.from_path(path)
+        copy = Path(mkdtemp(dir=self._scratch), source.name)
+        source.copy_to(copy)
+        return copy
 
 
-def _picture(picture: Picture, details_file: Path) -> bytes:
+@contextmanager
+def prepared(
+    path: Path | None,
+    details: Path | None,
+    setup: Path,
+    raw: Sequence[Path],
+    logbook: Path | None = None,
+) -> Iterator[tuple[Inputs, Report | None]]:
+    """Give the files to evaluate, and the report on them if one is wanted."""
+    inputs = Inputs(setup, raw, logbook)
+    if path is None:
+        if details:
+            raise InputError("--details fills in a report. Add --report FILE.pdf.")
+        yield inputs, None
+        return
+    with TemporaryDirectory(prefix="pvassay-") as scratch:
+        report = Report(path, details, inputs, Path(scratch))
+        yield report.inputs, report
+
+
+def _picture(picture: "Picture", details_file: Path) -> bytes:
+    from pvassay_shared.images import printed_copy
+
     if picture.file is None:
         raise InputError(f"{details_file.name}: `upload` is for a server. Name the image's `file`.")
     try:
@@ -87,15 +102,3 @@ def _picture(picture: Picture, details_file: Path) -> bytes:
             f"{details_file.name}: {picture.file} cannot be read: {error.strerror}. Give its path "
             "from the details file's folder."
         ) from None
-
-
-def _place_archive(archive: Path, target: Path) -> None:
-    try:
-        shutil.move(archive, target)
-    except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written: {error.strerror}. Choose another folder for the report."
-        ) from None
-    terminal.err.print(
-        f"Wrote {terminal.printable(str(target))}: keep it with the report", style="dim"
-    )

@@ -1,18 +1,15 @@
-"""What commands print and write. Results go to standard output, and all else to standard error."""
+"""What commands print. Results go to standard output, and all else to standard error."""
 
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
-
-from pvassay_shared.errors import InputError
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -23,12 +20,16 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class _TidyConsole(Console):
-    """Drops the spaces with which tables pad their lines, since results get pasted and piped."""
+    """Drops the spaces with which tables pad their lines, since results get pasted and piped.
+
+    A character that the stream's encoding lacks, as Windows-1252 lacks β, becomes a question mark.
+    """
 
     def print(self, *objects: Any, **options: Any) -> None:
         with self.capture() as captured:
             super().print(*objects, **options)
-        self.file.write(re.sub(r"(?m) +$", "", captured.get()))
+        text = re.sub(r"(?m) +$", "", captured.get())
+        self.file.write(text.encode(self.encoding, "replace").decode(self.encoding))
         self.file.flush()
 
 
@@ -64,37 +65,6 @@ def print_warnings(warnings: Iterable["Notice"]) -> None:
 
 def print_error(message: str) -> None:
     err.print(Text.assemble(("error: ", "bold red"), printable(message)))
-
-
-def check_outputs(
-    inputs: Iterable[Path | None], *, csv: Path | None, report: Path | None, details: Path | None
-) -> None:
-    """Refuse, before any work, options that do nothing or that would overwrite an input."""
-    if details and not report:
-        raise InputError("--details fills in a report. Add --report FILE.pdf.")
-    taken = {path.resolve() for path in (*inputs, details) if path}
-    for path in filter(None, (csv, report)):
-        if path.resolve() in taken:
-            raise InputError(f"{path}: this command uses that file already. Choose another path.")
-        taken.add(path.resolve())
-
-
-def write_file(path: Path, content: bytes) -> None:
-    """Write a result whole or not at all, and say where it went."""
-    partial = path.parent / f".{path.name}.partial"
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            path.write_bytes(content)
-        else:
-            partial.write_bytes(content)
-            partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise InputError(
-            f"{path}: cannot be written: {error.strerror}. Choose another path."
-        ) from None
-    err.print(f"Wrote {printable(str(path))}", style="dim")
 
 
 @contextmanager

@@ -23,8 +23,13 @@ class Source:
     @classmethod
     def from_path(cls, path: str | os.PathLike[str]) -> "Source":
         path = Path(path)
-        source = cls(path.name or str(path), path)
-        return source._copied() if path.is_fifo() or path.is_char_device() else source
+        # A name from another system may be no valid text.
+        source = cls((path.name or str(path)).encode(errors="replace").decode(), path)
+        try:
+            is_stream = path.is_fifo() or path.is_char_device()
+        except OSError as error:
+            raise _unreadable(path, error) from None
+        return source._copied() if is_stream else source
 
     def open(self) -> IO[bytes]:
         if isinstance(self.content, bytes):
@@ -32,17 +37,29 @@ class Source:
         try:
             return self.content.open("rb")
         except OSError as error:
+            raise _unreadable(self.content, error) from None
+
+    def copy_to(self, path: Path) -> None:
+        try:
+            with self.open() as stream, path.open("wb") as file:
+                while chunk := stream.read(1 << 20):
+                    check_size(self.name, file.tell() + len(chunk))
+                    file.write(chunk)
+        except OSError as error:
             raise InputError(
-                f"{self.content}: cannot be read: {error.strerror}. Check the path."
+                f"{self.name}: cannot be copied to the temporary folder: {error.strerror}. "
+                "Make room there, or name another in TMPDIR."
             ) from None
 
     def _copied(self) -> "Source":
         """Keep a stream, which can be read only once, in a file that lasts as the source does."""
         descriptor, path = tempfile.mkstemp(prefix="pvassay-")
+        os.close(descriptor)
         copy = Source(self.name, Path(path))
         weakref.finalize(copy, os.unlink, path)
-        with os.fdopen(descriptor, "wb") as file, self.open() as stream:
-            while chunk := stream.read(1 << 20):
-                check_size(self.name, file.tell() + len(chunk))
-                file.write(chunk)
+        self.copy_to(Path(path))
         return copy
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot be read: {error.strerror}. Check the path.")

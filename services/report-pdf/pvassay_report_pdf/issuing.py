@@ -12,7 +12,7 @@ from pvassay_report_pdf.design.typeface import Typeface
 from pvassay_report_pdf.evidence import fonts
 from pvassay_report_pdf.evidence.manifest import Evidence, Exhibit, Result, Role, Scope
 from pvassay_report_pdf.evidence.packing import attach, pack
-from pvassay_report_pdf.signing import sign
+from pvassay_report_pdf.signing import load_signer, sign
 from pvassay_report_pdf.wording import counted
 from pvassay_shared.images import is_png
 from pvassay_shared.schemas.base import Notice
@@ -27,6 +27,12 @@ class Issued:
     archive: Path | None
     """The raw files, where they are too large to attach. It goes beside the PDF, by this name."""
     warnings: list[Notice]
+
+
+def check_settings() -> None:
+    """Refuse a signing key or a font that does not open, before any work is spent."""
+    load_signer()
+    fonts.further_fonts("")
 
 
 def issue(

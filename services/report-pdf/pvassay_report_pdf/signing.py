@@ -13,6 +13,7 @@ from pypdf import PdfReader
 from pvassay_shared.errors import InputError
 
 if TYPE_CHECKING:
+    from pyhanko.sign.signers import Signer
     from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
 
 KEY_SETTING = "PVASSAY_SIGNING_KEY"
@@ -26,17 +27,16 @@ class Signature:
     is_intact: bool
 
 
-def sign(pdf: bytes) -> bytes:
-    """Sign with the key that the settings name. With none, the report stays as it is."""
+def load_signer() -> "Signer | None":
+    """Open the key that the settings name, if they name one."""
     if not (key := os.environ.get(KEY_SETTING)):
-        return pdf
+        return None
     _require_pyhanko(f"{KEY_SETTING} is set")
-    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-    from pyhanko.sign import fields, signers
+    from pyhanko.sign import signers
 
     password = os.environ.get(PASSWORD_SETTING, "").encode() or None
     try:
-        signer = signers.SimpleSigner.load_pkcs12_data(Path(key).read_bytes(), [], password)
+        return signers.SimpleSigner.load_pkcs12_data(Path(key).read_bytes(), [], password)
     except OSError as error:
         raise InputError(f"{KEY_SETTING}: {key}: {error.strerror}. Check the path.") from None
     except (ValueError, TypeError, AttributeError):
@@ -44,6 +44,15 @@ def sign(pdf: bytes) -> bytes:
             f"{KEY_SETTING}: {key} does not open as a PKCS#12 key with its certificate. Check the "
             f"file, and {PASSWORD_SETTING}."
         ) from None
+
+
+def sign(pdf: bytes) -> bytes:
+    """Without a key, the report stays as it is."""
+    if (signer := load_signer()) is None:
+        return pdf
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign import fields, signers
+
     settings = signers.PdfSignatureMetadata("Laboratory", subfilter=fields.SigSeedSubFilter.PADES)
     signed = io.BytesIO()
     signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), settings, signer, output=signed)

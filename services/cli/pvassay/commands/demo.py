@@ -20,7 +20,8 @@ def demo() -> None:
     """
     from pvassay.client import Client
     from pvassay.embedded.stack import embedded_stack
-    from pvassay.terminal import err, write_file
+    from pvassay.outputs import write_file
+    from pvassay.terminal import err
 
     err.print("Starting the broker, the workers and the gateway", style="dim")
     with (

@@ -48,9 +48,10 @@ def calibrate(
     """Find a device's parameters from irradiance, temperature and voltage."""
     from pvassay import terminal
     from pvassay.api.ect import calibrate_ect
+    from pvassay.outputs import check_outputs, write_file
     from pvassay.summaries.ect import print_calibration
 
-    terminal.check_outputs([readings], csv=out, report=None, details=None)
+    check_outputs([out], inputs=[readings])
     device = calibrate_ect(
         readings,
         name=name,
@@ -62,7 +63,7 @@ def calibrate(
         isc_column=isc_column,
     )
     if out:
-        terminal.write_file(out, device.to_toml().encode())
+        write_file(out, device.to_toml().encode())
     if as_json:
         terminal.print_json(device)
     else:
@@ -98,28 +99,28 @@ def evaluate(
     details: DetailsFile = None,
 ) -> None:
     """Work out the equivalent cell temperature of each reading."""
-    from pvassay import terminal
+    from pvassay import reporting, terminal
     from pvassay.api.ect import evaluate_ect
+    from pvassay.outputs import check_outputs, write_file
     from pvassay.summaries.ect import print_temperatures
 
-    terminal.check_outputs([device, readings], csv=csv, report=report, details=details)
-    result = evaluate_ect(
-        device,
-        readings,
-        model=model,
-        self_reference=self_reference,
-        controlled=controlled,
-        voc_column=voc_column,
-        irradiance_column=irradiance_column,
-        temperature_column=temperature_column,
-        isc_column=isc_column,
-    )
-    if report:
-        from pvassay import reporting
-
-        reporting.write_ect_report(report, details, result, device, readings)
+    check_outputs([csv, report], inputs=[device, readings, details])
+    with reporting.prepared(report, details, device, [readings]) as (inputs, pdf):
+        result = evaluate_ect(
+            inputs.setup,
+            inputs.raw[0],
+            model=model,
+            self_reference=self_reference,
+            controlled=controlled,
+            voc_column=voc_column,
+            irradiance_column=irradiance_column,
+            temperature_column=temperature_column,
+            isc_column=isc_column,
+        )
+        if pdf:
+            pdf.write(result)
     if csv:
-        terminal.write_file(csv, result.readings.to_csv().encode())
+        write_file(csv, result.readings.to_csv().encode())
     if as_json:
         terminal.print_json(result)
     else:

@@ -29,23 +29,21 @@ def evaluate(
     details: DetailsFile = None,
 ) -> None:
     """Work out a plant's energy and performance ratio (IEC 62670-2)."""
-    from pvassay import terminal
+    from pvassay import reporting, terminal
     from pvassay.api import energy
+    from pvassay.outputs import check_outputs, write_file
     from pvassay.summaries.energy import print_evaluation
     from pvassay_shared.spreadsheet import to_csv
 
-    terminal.check_outputs([plant, *logs, logbook], csv=csv, report=report, details=details)
+    check_outputs([csv, report], inputs=[plant, *logs, logbook, details])
     first, last = energy.parse_day(start), energy.parse_day(end)
-    with terminal.progress("Evaluating") as progress:
-        result = energy.evaluate(plant, logs, logbook, first=first, last=last, progress=progress)
-    if report:
-        from pvassay import reporting
-
-        reporting.write_energy_report(
-            report, details, result, plant, logs, logbook, first=first, last=last
-        )
+    with reporting.prepared(report, details, plant, logs, logbook) as (inputs, pdf):
+        with terminal.progress("Evaluating") as progress:
+            result = energy.evaluate(*inputs, first=first, last=last, progress=progress)
+        if pdf:
+            pdf.write(result, first, last)
     if csv:
-        terminal.write_file(csv, to_csv(result.daily_rows()).encode())
+        write_file(csv, to_csv(result.daily_rows()).encode())
     if as_json:
         terminal.print_json(result)
     else:

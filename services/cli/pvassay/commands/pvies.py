@@ -25,12 +25,13 @@ def template(
 ) -> None:
     """Write the workbook that the operator prints or fills in."""
     from pvassay import terminal
+    from pvassay.outputs import check_outputs, write_file
     from pvassay_pvies_scoring.template import write_template
     from pvassay_shared.documents import load_document
     from pvassay_shared.errors import InputError
     from pvassay_shared.schemas.campaign import Campaign
 
-    terminal.check_outputs([campaign], csv=out, report=None, details=None)
+    check_outputs([out], inputs=[campaign])
     plan = load_document(campaign, Campaign)
     if out.is_file() and out.stat().st_size and not overwrite:
         raise InputError(
@@ -38,7 +39,7 @@ def template(
             "--overwrite."
         )
     start = plan.start_date or dt.datetime.now().astimezone().date()
-    terminal.write_file(out, write_template(plan, start))
+    write_file(out, write_template(plan, start))
     if plan.start_date is None:
         terminal.err.print(f"Its days begin today, {start}. To change that, set `start_date`.")
 
@@ -58,19 +59,19 @@ def score(
     details: DetailsFile = None,
 ) -> None:
     """Judge and rank the models from their record sheets."""
-    from pvassay import terminal
+    from pvassay import reporting, terminal
     from pvassay.api.pvies import score_pvies
+    from pvassay.outputs import check_outputs, write_file
     from pvassay.summaries.pvies import print_ranking
     from pvassay_shared.spreadsheet import to_csv
 
-    terminal.check_outputs([campaign, *sheets], csv=csv, report=report, details=details)
-    result = score_pvies(campaign, sheets)
-    if report:
-        from pvassay import reporting
-
-        reporting.write_pvies_report(report, details, result, campaign, sheets)
+    check_outputs([csv, report], inputs=[campaign, *sheets, details])
+    with reporting.prepared(report, details, campaign, sheets) as (inputs, pdf):
+        result = score_pvies(inputs.setup, inputs.raw)
+        if pdf:
+            pdf.write(result)
     if csv:
-        terminal.write_file(csv, to_csv(result.daily_rows()).encode())
+        write_file(csv, to_csv(result.daily_rows()).encode())
     if as_json:
         terminal.print_json(result)
     else:
