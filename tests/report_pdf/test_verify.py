@@ -9,6 +9,7 @@ import pytest
 from pypdf.annotations import FreeText
 
 import pvassay
+from pvassay.api import energy
 from pvassay.verification import checks
 from pvassay_report_pdf import issuing
 from pvassay_report_pdf.evidence import packing
@@ -175,6 +176,36 @@ def test_the_same_inputs_give_the_same_bytes_in_another_folder_process_and_zone(
     assert (tmp_path / "again.pdf").read_bytes() == example("energy").content
 
 
+def test_a_log_that_grows_meanwhile_is_attached_as_it_was_read(monkeypatch, tmp_path):
+    log, (*early, _) = tmp_path / "log.csv", LOG.read_bytes().partition(NOON)
+    log.write_bytes(content := b"".join(early) + b"\n")
+    evaluate = energy.evaluate
+
+    def while_the_logger_writes(*arguments, **options):
+        result = evaluate(*arguments, **options)
+        log.write_bytes(LOG.read_bytes())
+        return result
+
+    monkeypatch.setattr(energy, "evaluate", while_the_logger_writes)
+    pdf = issue(["evaluate", PLANT, log])
+    assert pdf.files["log.csv"] == content
+    assert_verified(pdf)
+
+
+def test_readings_from_a_pipe_are_attached(tmp_path):
+    *command, readings = COMMANDS["ect"]
+    done = run(*command, "/dev/stdin", "--report=r.pdf", cwd=tmp_path, input=readings.read_text())
+    assert done.returncode == 0, done.stderr
+    assert_verified(Pdf((tmp_path / "r.pdf").read_bytes()))
+
+
+def test_a_file_name_that_is_not_utf_8_is_no_obstacle(tmp_path):
+    *command, readings = COMMANDS["ect"]
+    pdf = issue([*command, shutil.copy(readings, tmp_path / os.fsdecode(b"caf\xe9.csv"))])
+    assert "caf?.csv, row" in pdf.text
+    assert_verified(pdf)
+
+
 def test_many_raw_files_are_attached_as_one_archive(monkeypatch):
     monkeypatch.setattr(packing, "MOST_ATTACHED_FILES", 2)
     pdf = issue(COMMANDS["pvies"])
@@ -201,30 +232,37 @@ class TestUnderALaterRelease:
         monkeypatch.setattr(checks, "software", lambda: packing.software() | {"pvassay": "99.0"})
 
     @pytest.mark.parametrize("kind", KINDS)
-    def test_the_first_releases_reports_still_verify(self, kind):
+    def test_the_first_releases_figures_and_pages_still_agree(self, kind):
         # Never make these files again: reports like them are in people's hands. If this fails,
         # keep the old pages and figures for the manifest's `schema_version` 1.
-        status, output = verify(Pdf((Path(__file__).parent / f"0.1.0/{kind}.pdf").read_bytes()))
-        assert status == 0, output
+        _, output = verify(Pdf((Path(__file__).parent / f"0.1.0/{kind}.pdf").read_bytes()))
+        assert "DIFFERS" not in output.partition("\nWording")[0], output
         assert "made with pvassay 0.1.0, and checked with 99.0" in output
 
-    def test_other_wording_is_shown_and_is_no_failure(self, tmp_path):
+    def test_other_wording_is_shown_and_left_to_its_own_release_to_confirm(self, tmp_path):
         status, output = verify(reissued(example("ect"), tmp_path, edit=reword))
-        assert status == 0
+        assert (status, output.count("DIFFERS"), "Wording    DIFFERS" in output) == (1, 1, True)
         assert 'method is "By voltage." in the report' in output
         assert (
             'warnings is nothing in the report, but the raw data give {"code": "missing-v' in output
         )
-        assert output.endswith("is verified, but for what is listed above.\n")
+        assert "pip install pvassay==" in output
 
-    def test_a_field_that_it_did_not_yet_have_is_shown_once(self, monkeypatch, tmp_path):
-        result, left_out = pvassay.evaluate(PLANT, LOG), {"days": {"__all__": {"availability_pct"}}}
+    @pytest.mark.parametrize(
+        ("field", "status"),
+        [("availability_pct", 0), ("coverage_pct", 1)],  # of a day, only the second is printed
+    )
+    def test_a_lacking_field_is_shown_once_and_passes_unless_it_is_printed(
+        self, monkeypatch, field, status
+    ):
+        result = pvassay.evaluate(PLANT, LOG)
+        left_out = {"days": {"__all__": {field: True, "ac": {field}}}}
         with monkeypatch.context() as earlier:
             written = result.model_dump_json(exclude=left_out)
             earlier.setattr(type(result), "model_dump_json", lambda self: written)
             pdf = issue(["evaluate", PLANT, LOG])
-        status, output = verify(pdf)
-        assert (status, output.count("availability_pct is nothing in the report")) == (0, 1)
+        found, output = verify(pdf)
+        assert (found, output.count(f"].{field} is nothing in the report")) == (status, 1)
 
     def test_a_changed_verdict_still_fails_with_the_versions_to_be_sure(self, tmp_path):
         def edit(result):

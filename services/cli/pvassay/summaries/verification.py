@@ -23,13 +23,5 @@ def print_verification(report: Path, verification: Verification) -> None:
         out.print("\nThis release words it otherwise, or says more:")
     for rewording in verification.rewordings:
         out.print(f"  {printable(rewording)}", soft_wrap=True)
-    verdict, style = _verdict(verification)
+    verdict, style = ("is verified", "green") if verification.passed else ("is NOT verified", "red")
     out.print(f"\n{printable(report.name)} {verdict}.", style=f"bold {style}", soft_wrap=True)
-
-
-def _verdict(verification: Verification) -> tuple[str, str]:
-    if not verification.passed:
-        return "is NOT verified", "red"
-    if verification.rewordings:
-        return "is verified, but for what is listed above", "yellow"
-    return "is verified", "green"

@@ -1,9 +1,10 @@
-"""The four checks of a report: its evidence, its result, its pages and its signature."""
+"""The checks of a report: its evidence, its result, its pages and its signature."""
 
 import io
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,10 +14,10 @@ from pypdf import PdfReader
 from pvassay.verification.comparing import Kind, result_differences
 from pvassay.verification.recomputing import recompute
 from pvassay_ingest.source import Source
-from pvassay_report_pdf.evidence.manifest import Evidence
+from pvassay_report_pdf.evidence.manifest import Evidence, Result, Role
 from pvassay_report_pdf.evidence.packing import software
 from pvassay_report_pdf.evidence.proofreading import page_differences
-from pvassay_report_pdf.evidence.unpacking import BrokenEvidenceError, Unpacked, unpack
+from pvassay_report_pdf.evidence.unpacking import BrokenEvidenceError, unpack
 from pvassay_report_pdf.issuing import draw
 from pvassay_report_pdf.signing import is_signed, signatures
 from pvassay_report_pdf.wording import counted
@@ -39,7 +40,7 @@ class Verification:
     checks: list[Check]
     remarks: list[str]
     rewordings: list[str] = field(default_factory=list)
-    """Where this release would comment otherwise than the one that made the report."""
+    """Where this release would say otherwise, or more, than the one that made the report."""
 
     @property
     def passed(self) -> bool:
@@ -58,14 +59,17 @@ def verify(report: Path) -> Verification:
             return Verification([Check("Evidence", "", [str(error)]), signature], [])
         evidence = unpacked.evidence
         files = counted(len(evidence.manifest.files), "file")
+        recomputed = cache(lambda: recompute(unpacked))
         rewordings: list[str] = []
+        result = _result(evidence, recomputed, rewordings)
         checks = [
             _check("Evidence", f"{files} match the manifest.", unpacked.differences),
-            _check(
-                "Result", "Recomputed from the raw data, it agrees.", _result(unpacked, rewordings)
-            ),
+            _check("Result", "Recomputed from the raw data, it agrees.", result),
             _check("Pages", "They print just what the evidence gives.", _pages(reader, evidence)),
         ]
+        if rewordings and not any(check.differences for check in checks):
+            finding = "What is listed below has no bearing on the pages."
+            checks.append(_check("Wording", finding, _wording(reader, evidence, recomputed())))
     failed = any(check.differences for check in checks[1:])
     return Verification([*checks, signature], list(_remarks(evidence, failed)), rewordings)
 
@@ -97,12 +101,13 @@ def _check(name: str, finding: str, found: Iterable[str]) -> Check:
     return Check(name, finding, differences)
 
 
-def _result(unpacked: Unpacked, rewordings: list[str]) -> Iterator[str]:
+def _result(
+    evidence: Evidence, recomputed: Callable[[], Result], rewordings: list[str]
+) -> Iterator[str]:
     """Hold any release's report to every figure and verdict, and this one's to its words too."""
-    evidence = unpacked.evidence
     is_ours = evidence.manifest.software.get("pvassay") == software()["pvassay"]
     added_fields = set()
-    for difference in result_differences(evidence, recompute(unpacked)):
+    for difference in result_differences(evidence, recomputed()):
         if is_ours or difference.kind is Kind.FIGURE:
             yield str(difference)
         elif difference.kind is Kind.WORDING:
@@ -114,6 +119,14 @@ def _result(unpacked: Unpacked, rewordings: list[str]) -> Iterator[str]:
 
 def _pages(reader: PdfReader, evidence: Evidence) -> Iterator[str]:
     yield from page_differences(reader, PdfReader(io.BytesIO(draw(evidence).pdf)))
+
+
+def _wording(reader: PdfReader, evidence: Evidence, recomputed: Result) -> Iterator[str]:
+    """Anyone can claim another release, so nothing that is printed is taken on its word."""
+    name = evidence.manifest.entries(Role.RESULT)[0].stored_as
+    ours = {**evidence.attachments, name: recomputed.model_dump_json().encode()}
+    if any(_pages(reader, Evidence(evidence.manifest, ours))):
+        yield "What is listed below bears on the pages, and only their own release can confirm it."
 
 
 def _signature(pdf: bytes, reader: PdfReader) -> Check:
