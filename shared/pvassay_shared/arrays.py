@@ -33,6 +33,12 @@ def sums_between(amounts: FloatArray, cuts: IntArray) -> FloatArray:
     return sums
 
 
+def sums_within(amounts: FloatArray, first: IntArray, stop: IntArray) -> FloatArray:
+    """Sum what is present of each `amounts[first:stop]`."""
+    running = np.append(0, np.nancumsum(amounts))
+    return running[stop] - running[first]
+
+
 def mean_of_present(rows: Sequence[FloatArray]) -> FloatArray:
     """Average arrays element by element, over those that are not NaN there."""
     if len(rows) == 1:

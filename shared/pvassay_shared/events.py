@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pvassay_shared.civil import to_ms
-from pvassay_shared.schemas.channel import Channel, Side
+from pvassay_shared.schemas.channel import Channel, Flow, Quantity, Side
 from pvassay_shared.schemas.ledger import Reason
 from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, EXCUSED_KINDS, SENSOR_KINDS, Event
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.spans import NEVER, Spans
+from pvassay_shared.timing import Sampled
 
 
 def spans_of(events: Iterable[Event]) -> Spans:
@@ -30,9 +31,10 @@ def between(logbook: Iterable[Event], start_ms: int, end_ms: int) -> list[Event]
 def excused(plant: Plant, logbook: Sequence[Event], side: Side | None) -> dict[Reason, Spans]:
     """Find the time that is not the plant's doing. Where entries overlap, the first reason holds.
 
-    An entry that names a power channel of the other side leaves this side alone.
+    An entry that names a channel of the other side, or of the weather, leaves this side alone.
     """
-    elsewhere = {c.id for c in plant.channels if c.quantity.side not in (None, side)}
+    own = [*plant.resource_quantities, *(Quantity.of(flow, side) for flow in Flow if side)]
+    elsewhere = {channel.id for channel in plant.channels if channel.quantity not in own}
     return {
         Reason(kind): spans_of(e for e in logbook if e.kind is kind and e.channel not in elsewhere)
         for kind in EXCUSED_KINDS
@@ -43,6 +45,13 @@ def distrusted(logbook: Sequence[Event], channel: Channel) -> Spans:
     """Find the time in which a channel's sensor was being cleaned or was faulty."""
     names = (channel.id, None) if channel.quantity.is_irradiance else (channel.id,)
     return spans_of(e for e in logbook if e.kind in SENSOR_KINDS and e.channel in names)
+
+
+def trusted(own: Sampled, channel: Channel, logbook: Sequence[Event]) -> Sampled:
+    """Blank the readings that the logbook calls faulty."""
+    if not (faulty := distrusted(logbook, channel)):
+        return own
+    return Sampled(own.timing, np.where(own.timing.during(faulty), np.nan, own.values))
 
 
 def down(logbook: Sequence[Event], channel: Channel) -> Spans:

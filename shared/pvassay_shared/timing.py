@@ -66,6 +66,9 @@ class Timing:
         """The rows that speak for no time at all, having a gap on each side."""
         return np.flatnonzero(self.duration_ms == 0)
 
+    def is_slower_than(self, other: "Timing") -> bool:
+        return self.regular_ms > GAP_FACTOR * other.regular_ms > 0
+
     def spans(self, chosen: BoolArray) -> Spans:
         """Give the time that the chosen readings speak for."""
         return Spans.where(chosen, *self.covers, breaks=self.gaps)

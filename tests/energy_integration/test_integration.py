@@ -157,6 +157,25 @@ def test_sensors_that_miss_the_sun_are_blind_and_the_time_leaves():
     assert result.period.ac.performance_ratio.value == approx(0.8)
 
 
+def test_sensors_are_seen_to_be_blind_while_one_inverter_is_down():
+    frame = spoil(log("09:00", "15:00", g=1000, p=4, q=np.nan), "g", "11:00", "12:00", 0)
+    entries = [("09:00", "15:00", "plant-failure", {"channel": "q"})]
+    result = evaluate(frame, POA, NET, NET | {"column": "q"}, entries=entries)
+    assert result.period.ac.performance_ratio.value == approx(0.4)
+
+
+@pytest.mark.parametrize("readings", ["instant", "mean-ending"])
+def test_a_burst_of_sun_that_a_slow_sensor_cannot_show_is_not_blindness(readings):
+    power = log("09:00", "15:00", p=0.8)
+    power.loc[(power.index.minute > 20) & (power.index.minute <= 30), "p"] = 8
+    light = log("09:00", "15:00", "1h", g=100 if readings == "instant" else 250)
+    sensor = POA | {"readings": readings}
+    assert "sensors-blind" not in evaluate([light, power], sensor, NET).period.excluded
+    dark = spoil(light, "g", "11:00", "13:00", 0)
+    steady = log("09:00", "15:00", p=2)
+    assert "sensors-blind" in evaluate([dark, steady], sensor, NET).period.excluded
+
+
 def test_a_short_blind_spell_is_missed_and_warned_of():
     result = evaluate(spoil(log("09:00", "15:00"), "g", "11:00", "11:18", 0))
     assert excluded_minutes(result.period) == {}

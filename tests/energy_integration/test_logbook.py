@@ -79,6 +79,22 @@ def test_an_entry_that_names_a_dc_channel_leaves_the_ac_side_alone():
     )
 
 
+def test_an_outage_of_the_anemometer_excludes_nothing():
+    entries = [("11:00", "11:30", "monitoring-outage", {"channel": "wind"})]
+    wind = channel("wind", "wind_speed", "m/s")
+    result = evaluate(log(g=1000, p=8, wind=2), POA, NET, wind, entries=entries)
+    assert excluded_minutes(result.period) == {}
+
+
+def test_downtime_from_before_the_first_mean_leaves_the_first_day_whole():
+    entries = [("2024-03-19 20:00", "02:00", "maintenance")]
+    frame = log("00:00", "03:00", "10min", g=0, p=0)
+    first = evaluate(frame, entries=entries, log={"readings": "mean-ending"}).days[0]
+    assert (first.hours, first.counted_hours, first.excluded["no-data"].hours) == approx(
+        (24, 4, 20)
+    )
+
+
 def test_a_faulty_power_sensor_is_a_gap():
     frame = spoil(log(), "p", "11:00", "11:29", 1)
     result = evaluate(frame, entries=[("11:00", "11:30", "sensor-fault", {"channel": "p"})])

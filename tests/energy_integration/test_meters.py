@@ -89,6 +89,15 @@ def test_a_daily_counter_loses_no_daylight_and_raises_no_warning(peak_kw):
     assert (result.period.coverage_pct, result.warnings) == (100, [])
 
 
+@pytest.mark.parametrize("load_kw", [0.01, 0.1])
+def test_a_daily_net_counter_that_ends_a_dull_day_below_zero_restarts_too(load_kw):
+    frame = log("2024-03-19 00:00", "2024-03-21 23:55", "5min", g=0, e=-load_kw / 12)
+    frame["e"] = frame["e"].groupby(frame.index.date).cumsum()
+    result = evaluate(frame, POA, METER)
+    assert net_kwh(result) == approx(-load_kw * (72 - 1 / 12))
+    assert (excluded_minutes(result.period), result.warnings) == ({}, [])
+
+
 def test_a_reset_unseen_between_night_and_morning_is_no_daily_restart():
     result = metered(
         [50.0, 50.0, 50.0, *[NAN] * 35, 0.0, 0.1, 0.2], start="05:00", light=np.arange(41) + 100.0
@@ -100,6 +109,18 @@ def test_a_coarse_register_is_not_mistaken_for_bursts_of_power():
     frame = log(g=200, e=np.floor(1000 + np.arange(121) * 1.5 / 60))  # 1.5 kW, in whole kWh
     result = evaluate(frame, POA, METER)
     assert (net_kwh(result), excluded_minutes(result.period)) == (approx(3), {})
+
+
+@pytest.mark.parametrize(("stopped_min", "availability_pct"), [(0, 100), (120, 50)])
+def test_a_coarse_registers_wait_for_its_next_digit_is_no_downtime(stopped_min, availability_pct):
+    minutes = np.arange(241)
+    running = minutes - np.clip(minutes - 60, 0, stopped_min)
+    frame = log("10:00", "14:00", g=500, e=1000 + running // 15)  # 4 kW, in whole kWh
+    # A stop is known only from one turn of the digit to the next: 15 of the 240 minutes.
+    margin = 100 * 15 / 240 if stopped_min else 0
+    assert evaluate(frame, POA, METER).period.availability_pct == approx(
+        availability_pct, abs=margin
+    )
 
 
 def test_a_late_readings_energy_belongs_to_all_of_its_step():

@@ -91,6 +91,18 @@ def test_a_mispointed_tracker_rejects_only_the_sensors_that_it_carries():
     assert rejected_minutes(result) == [{}, {"mispointed": 20}]
 
 
+def test_a_tracker_error_that_the_logbook_calls_faulty_rejects_nothing():
+    tracker = channel("error", "tracker_error", "deg", carries=["g"])
+    entries = [("10:00", "13:00", "sensor-fault", {"channel": "error"})]
+    result = evaluate(log(g=1000, error=9), DNI, tracker, entries=entries, **DUAL_AXIS)
+    assert rejected_minutes(result) == [{}]
+
+
+def test_a_wall_that_ends_due_north_does_not_shade_the_east():
+    wall = POA | {"horizon": [[0, 0], [270, 0], [270, 80], [360, 80]]}
+    assert rejected_minutes(evaluate(log("07:00", "11:00"), wall)) == [{}]
+
+
 def test_a_sensor_is_shaded_while_the_sun_is_behind_its_horizon():
     # The sun climbs due east by 15° an hour from 06:07:26, so it clears 30° at 08:07.
     wall = POA | {"horizon": [[0, 0], [60, 30], [120, 30], [180, 0]]}
@@ -149,6 +161,20 @@ def test_sensors_on_different_clocks_are_compared_and_stand_in_for_each_other():
     assert rejected_minutes(result) == [{"missing": 31}, {"reads-low": 20}]
 
 
+def test_a_fast_sensor_is_judged_at_the_pace_of_a_slow_one():
+    # Both are sound: each quarter of an hour has 5 minutes at 1,000 W/m² and 10 at 400.
+    fast = log("10:01", "12:00", g=np.resize(np.repeat([400, 1000, 400], 5), 120))
+    slow = log("10:15", "12:00", "15min", g2=600)
+    means = {"readings": "mean-ending"}
+    result = evaluate([fast, slow], POA, SECOND, log=means)
+    assert (irradiation(result), rejected_minutes(result)) == (approx(1.2), [{}, {}])
+    spoil(fast, "g", "10:31", "11:00", 0)
+    spoil(slow, "g2", "11:30", "11:30", 0)
+    result = evaluate([fast, slow], POA, SECOND, log=means)
+    assert rejected_minutes(result) == [{"reads-low": 30}, {"reads-low": 15}]
+    assert irradiation(result) == approx(1.2)
+
+
 def test_a_chosen_sensor_is_used_wherever_it_is_accepted():
     frame = spoil(log(g=1000, g2=980), "g2", "11:00", "11:29")
     result = evaluate(frame, POA, SECOND, screening={"sensor": "g2"})
@@ -175,3 +201,8 @@ def test_light_at_night_is_kept_and_warned_of():
     result = evaluate(log("01:00", "03:00", g=100), POA)
     assert irradiation(result) == approx(0.2)
     assert "2.0 h of night" in warnings(result)["light-at-night"]
+
+
+def test_an_hourly_mean_that_holds_the_dawn_is_no_light_at_night():
+    frame = log("05:30", "07:30", "1h", g=[0, 40, 300])  # dawn is at 06:03
+    assert warnings(evaluate(frame, POA, log={"readings": "mean-ending"})) == {}

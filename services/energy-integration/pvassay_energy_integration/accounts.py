@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pvassay_energy_integration.availability import SUNNY_W_M2, delivering
 from pvassay_energy_integration.cells import Cells
 from pvassay_energy_integration.flows import Flows
 from pvassay_energy_integration.reasons import CODES, COUNTED
@@ -14,8 +15,6 @@ from pvassay_shared.schemas.ledger import Account, Excluded, ExcludedSpan, Reaso
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.solar.sky import Sky
 
-SUNNY_W_M2 = 200  # ours: availability is judged above this resource,
-DELIVERING_SHARE = 0.01  # by whether the plant gave more than this share of its rating
 _UNLIT_W_M2 = 1e-6
 _REFERENCE_C = 25
 
@@ -68,7 +67,7 @@ def daily_accounts(
         "counted_h": counted.hours(),
         "counted_daylight_h": counted.hours(conditions.daylight),
         **{name: counted.kilo(rate) for name, rate in rates.items() if rate is not None},
-        **(_electrical(plant, counted, conditions, flows) if flows else {}),
+        **(_electrical(plant, cells, counted, conditions, flows) if flows else {}),
     }
     excluded = np.flatnonzero(codes != COUNTED)
     cuts = excluded.searchsorted(cells.day_cuts).tolist()
@@ -82,7 +81,7 @@ def daily_accounts(
 
 
 def _electrical(
-    plant: Plant, counted: _Counted, conditions: Conditions, flows: Flows
+    plant: Plant, cells: Cells, counted: _Counted, conditions: Conditions, flows: Flows
 ) -> dict[str, list[Any]]:
     resource, sunny = conditions.resource, conditions.resource > SUNNY_W_M2
     rates = {
@@ -98,12 +97,11 @@ def _electrical(
         rates["irradiation_at_25c_kwh_m2"] = resource * derating
         rates["net_with_temperature_kwh"] = np.where(np.isnan(temperature), np.nan, flows.net)
     holes = np.logical_or.reduce([np.isnan(values) for values in flows.channels.values()])
-    delivering = flows.net > DELIVERING_SHARE * (plant.rated_power_w or 0)
     by_channel = [counted.kilo(values) for values in flows.channels.values()]
     return {
         **{name: counted.kilo(rate) for name, rate in rates.items() if rate is not None},
         "sunny_h": counted.hours(sunny),
-        "delivering_h": counted.hours(sunny & delivering),
+        "delivering_h": counted.hours(sunny & delivering(plant, cells, resource, flows)),
         "breakdown_missing_h": counted.hours(holes),
         "channels_kwh": [
             dict(zip(flows.channels, day, strict=True)) for day in zip(*by_channel, strict=True)

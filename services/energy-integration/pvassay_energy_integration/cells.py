@@ -5,7 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, sums_between
+from pvassay_shared.arrays import (
+    HOUR_MS,
+    BoolArray,
+    FloatArray,
+    IntArray,
+    sums_between,
+    sums_within,
+)
 from pvassay_shared.civil import Days
 from pvassay_shared.curves import Curve, common_edges, distinct_edges, same_edges
 from pvassay_shared.spans import Spans
@@ -69,6 +76,11 @@ class Cells:
     def by_day(self, amounts: FloatArray) -> FloatArray:
         """Sum over each day, leaving out the two neighbours."""
         return sums_between(amounts, self.day_cuts)
+
+    def integral(self, rate: FloatArray, start_ms: IntArray, end_ms: IntArray) -> FloatArray:
+        """Integrate what there is of a rate over spans of whole cells, in its unit times hours."""
+        first, stop = self.start_ms.searchsorted([start_ms, end_ms])
+        return sums_within(rate * self.hours, first, stop)
 
     def _placing(self, curve: Curve) -> _Placing:
         """Place the cells once for all the curves that share their edges."""

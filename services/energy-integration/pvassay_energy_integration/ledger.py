@@ -9,7 +9,7 @@ from pvassay_energy_integration.blindness import blind_spans
 from pvassay_energy_integration.cells import Cells
 from pvassay_energy_integration.flows import Flows, side_flows
 from pvassay_energy_integration.lag import daily_lags_min
-from pvassay_energy_integration.power import electrical_channels, trusted
+from pvassay_energy_integration.power import electrical_channels
 from pvassay_energy_integration.presence import meter_days, presence
 from pvassay_energy_integration.reasons import side_reasons, station_reasons
 from pvassay_energy_integration.signs import LIT_W_M2, output_signs
@@ -17,14 +17,14 @@ from pvassay_shared import events
 from pvassay_shared.arrays import HOUR_MS, SECOND_MS, FloatArray, mean_of_present
 from pvassay_shared.curves import Curve
 from pvassay_shared.readings import Readings
-from pvassay_shared.schemas.channel import Flow, Labelling, Quantity, Side
+from pvassay_shared.schemas.channel import Flow, Quantity, Side
 from pvassay_shared.schemas.ledger import Account, LedgerDay, Reason, Signs
 from pvassay_shared.schemas.logbook import Event
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.screened import Screened, ScreenedStretch
 from pvassay_shared.solar.sky import Sky
 from pvassay_shared.spans import Spans
-from pvassay_shared.timing import Sampled
+from pvassay_shared.timing import Timing
 
 MODULE_RANGE_C = (-70, 130)  # ours: outside this, a module's temperature is no reading
 
@@ -111,19 +111,15 @@ class _Integration:
             return []
         curves = []
         for channel in self.plant.channels_of(Quantity.MODULE_TEMPERATURE):
-            own = trusted(self.sampled[channel.id], channel, self.logbook)
+            own = events.trusted(self.sampled[channel.id], channel, self.logbook)
             valid = (own.values >= MODULE_RANGE_C[0]) & (own.values <= MODULE_RANGE_C[1])
             curves.append(own.timing.curve(np.where(valid, own.values, np.nan)))
         return curves
 
     def _side(self, side: Side, flows: Flows) -> list[Account]:
         resource = self._dark_at_night(flows)
-        instants = [own for own in self._sensors() if own.timing.labelling is Labelling.INSTANT]
-        ramp_ms = min(
-            (own.timing.regular_ms for own in instants if own.timing.regular_ms), default=0
-        )
         blind = blind_spans(
-            self.plant, self.cells, flows, self.screened.resource, resource, ramp_ms
+            self.plant, self.cells, flows, self.screened.resource, resource, self._sensors()
         )
         excused = events.excused(self.plant, self.logbook, side)
         codes = side_reasons(self.cells, flows, np.isnan(resource), blind, excused)
@@ -141,15 +137,16 @@ class _Integration:
         asleep = np.isnan(resource) & ~self.conditions.daylight & ~np.isnan(flows.net)
         return np.where(asleep, 0, resource) if asleep.any() else resource
 
-    def _sensors(self) -> list[Sampled]:
-        return [self.sampled[c.id] for c in self.plant.channels_of(*self.plant.resource_quantities)]
+    def _sensors(self) -> list[Timing]:
+        channels = self.plant.channels_of(*self.plant.resource_quantities)
+        return [self.sampled[channel.id].timing for channel in channels]
 
     def _signs(self, lead: Flows | None, accounts: list[Account]) -> list[Signs]:
         clock = [day.clock_offset_min for day in self.screened.days]
         if lead is None:
             return [Signs(clock_offset_min=offset) for offset in clock]
         step_ms = max(
-            min(own.timing.regular_ms for own in self._sensors()),
+            min(timing.regular_ms for timing in self._sensors()),
             *(self.sampled[name].timing.regular_ms for name in lead.signs),
         )
         lags = daily_lags_min(self.cells, self.conditions.resource, lead.output, step_ms)

@@ -32,14 +32,29 @@ def steps(register: Register, time_ms: IntArray, value_wh: FloatArray, daylight:
     time, value = time_ms[~false], value_wh[~false]
     resolution = register.resolution_wh(value[:-1], value[1:])
     energy = register.advance_wh(value[:-1], value[1:], np.diff(time))
-    # A daily counter returns to zero in the dark, when no output can be lost with it.
-    restarts = np.flatnonzero(_returns_to_zero(value) & ~_wraps(register, value, energy))
-    start, end = time[restarts], time[restarts + 1]
-    since_zero = register.advance_wh(np.zeros(len(restarts)), value[restarts + 1], end - start)
-    daylight_h = daylight.hours_between(interleaved(start, end))[::2]
-    in_the_dark = (daylight_h <= _TWILIGHT_H) & (daylight_h < (end - start) / HOUR_MS)
-    energy[restarts] = np.where(in_the_dark, since_zero, np.nan)
+    falls = _returns_to_zero(value) & ~_wraps(register, value, energy)
+    nightly = _nightly_restarts(time, value, falls, daylight)
+    energy[falls] = np.nan
+    since_zero = value[1:][nightly]
+    energy[nightly] = register.advance_wh(0 * since_zero, since_zero, np.diff(time)[nightly])
     return Steps(time, value, energy, resolution, time_ms[false])
+
+
+def _nightly_restarts(
+    time_ms: IntArray, value_wh: FloatArray, falls: BoolArray, daylight: Spans
+) -> BoolArray:
+    """Mark a daily counter's returns to zero, which come in the dark and so lose no output.
+
+    After a dull day a net counter is negative, and its return is a rise that no light explains.
+    """
+    before, after = value_wh[:-1], value_wh[1:]
+    rows = np.flatnonzero(falls | (2 * np.abs(after) < -before))
+    start, end = time_ms[rows], time_ms[rows + 1]
+    daylight_h = daylight.hours_between(interleaved(start, end))[::2]
+    twilight = (daylight_h <= _TWILIGHT_H) & (daylight_h < (end - start) / HOUR_MS)
+    nightly = np.zeros(len(falls), dtype=bool)
+    nightly[rows] = np.where(falls[rows], twilight, daylight_h == 0)
+    return nightly
 
 
 def _returns_to_zero(value_wh: FloatArray) -> BoolArray:

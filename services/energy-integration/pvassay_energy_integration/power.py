@@ -44,21 +44,13 @@ def electrical_channels(
     powers = []
     for channel in plant.channels:
         if channel.quantity.is_electrical:
-            own = trusted(sampled[channel.id], channel, logbook)
+            own = events.trusted(sampled[channel.id], channel, logbook)
             down = events.down(logbook, channel)
             if channel.counter:
                 powers.append(_from_counter(plant, channel, own, down, days, daylight))
             else:
                 powers.append(_from_rates(plant, channel, own, down))
     return powers
-
-
-def trusted(own: Sampled, channel: Channel, logbook: Sequence[Event]) -> Sampled:
-    """Blank the readings that the logbook calls faulty."""
-    if not (faulty := events.distrusted(logbook, channel)):
-        return own
-    values = np.where(own.timing.during(faulty), np.nan, own.values)
-    return Sampled(own.timing, values)
 
 
 def _from_rates(plant: Plant, channel: Channel, own: Sampled, down: Spans) -> Power:

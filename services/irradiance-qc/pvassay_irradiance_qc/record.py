@@ -70,7 +70,8 @@ def _sensor_days(
         return (sums_between(exposure * chosen, cuts) / (1000 * HOUR_MS)).tolist()
 
     rejected = {reason: daylight_h(sensor.rejected(reason)) for reason in sensor.reasons}
-    lit_at_night = timing.spans(sensor.night & (sensor.accepted > 0))
+    # A long mean that holds the dawn is lit with good reason, though its middle is in the night.
+    lit_at_night = timing.spans(~timing.during(daylight) & (sensor.accepted > 0))
     columns = {
         "daylight_h": daylight_h(np.ones(len(timing), dtype=bool)),
         "suspicious_h": daylight_h(sensor.suspicious),

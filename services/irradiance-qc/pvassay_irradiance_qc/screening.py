@@ -73,7 +73,8 @@ def screen_sensor(
     sensor.reject(out_of_range(own, channel.quantity, limits), Rejection.OUT_OF_RANGE)
     sensor.reject(stuck(own, limits), Rejection.STUCK)
     sensor.reject(own.timing.during(events.distrusted(logbook, channel)), Rejection.LOGBOOK)
-    sensor.reject(own.timing.during(_mispointing(plant, channel, sampled)), Rejection.MISPOINTED)
+    mispointing = _mispointing(plant, channel, sampled, logbook)
+    sensor.reject(own.timing.during(mispointing), Rejection.MISPOINTED)
     if limits.shading == "first-light":
         edges_ms = days.with_neighbours().edges_ms
         lit = sensor.accepted > limits.least_allowance_w_m2
@@ -108,8 +109,10 @@ def stuck(own: Sampled, limits: Screening) -> BoolArray:
 
 def behind_horizon(plant: Plant, channel: Channel, time_ms: IntArray) -> BoolArray:
     sun = sun_position(time_ms, plant.latitude, plant.longitude, plant.altitude_m)
-    azimuths, elevations = np.array(channel.horizon).T
-    return sun.apparent_elevation_deg < np.interp(sun.azimuth_deg, azimuths, elevations, period=360)
+    # The points of a wall's edge share an azimuth, so they must keep the order they were given in.
+    points = np.array(sorted(channel.horizon, key=lambda point: point[0]))
+    around = np.vstack([points[-1] - (360, 0), points, points[0] + (360, 0)])
+    return sun.apparent_elevation_deg < np.interp(sun.azimuth_deg, around[:, 0], around[:, 1])
 
 
 def outside_first_light(time_ms: IntArray, lit: BoolArray, day_edges_ms: IntArray) -> BoolArray:
@@ -128,7 +131,10 @@ def outside_first_light(time_ms: IntArray, lit: BoolArray, day_edges_ms: IntArra
     return shade.contain(time_ms)
 
 
-def _mispointing(plant: Plant, sensor: Channel, sampled: Mapping[str, Sampled]) -> Spans:
-    errors = (sampled[channel.id] for channel in plant.channels if sensor.id in channel.carries)
+def _mispointing(
+    plant: Plant, sensor: Channel, sampled: Mapping[str, Sampled], logbook: Sequence[Event]
+) -> Spans:
+    trackers = (channel for channel in plant.channels if sensor.id in channel.carries)
+    errors = (events.trusted(sampled[channel.id], channel, logbook) for channel in trackers)
     limit = plant.screening.mispointing_deg
     return Spans.union(error.timing.spans(np.abs(error.values) > limit) for error in errors)

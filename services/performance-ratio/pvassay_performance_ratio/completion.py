@@ -53,6 +53,10 @@ def _without_lead_in(day: LedgerDay, plant: Plant) -> LedgerDay:
     start_ms = day.first_reading_ms
     if end_ms - start_ms > max(day.intervals_s.values(), default=0) * SECOND_MS:
         return day
+    # Logged downtime counts with no readings, so it may have begun the test earlier.
+    counted_h = max(account.counted_h for account in (day.lead, day.dc) if account)
+    if round(counted_h * HOUR_MS) > end_ms - start_ms:
+        return day
     sky, edges = Sky.over(plant, Days(day.date, day.date, plant.zone)), np.array([start_ms, end_ms])
     return day.model_copy(
         update={
