@@ -1,6 +1,7 @@
 """A wrong plant file must not give a confident wrong figure, nor a right one a false alarm."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -46,6 +47,13 @@ def test_a_clock_that_is_off_is_named_with_the_zone_that_would_fit(sim, minutes)
     fitting = pd.Timestamp(log["timestamp"][0]) - stamps[0].tz_convert(None)
     hours, rest = divmod(abs(int(fitting.total_seconds())) // 60, 60)
     assert f"{'-' if fitting.days < 0 else '+'}{hours:02}:{rest:02}" in message
+
+
+def test_the_zone_that_would_fit_is_one_that_exists():
+    site = {"latitude": -37, "longitude": 175, "timezone": "Pacific/Auckland", "cloudiness": 0.1}
+    sim = simulate(replace(DESIGNS["flat-plate"], **site), first=date(2024, 1, 5), days=5)
+    on_utc = sim.log.assign(timestamp=sim.log["timestamp"].dt.tz_convert(None))
+    assert '"+00:00"' in warnings(changed(sim.plant, log={}), on_utc)["clock-offset"]
 
 
 @pytest.mark.parametrize("interval_min", [15, 30, 60])

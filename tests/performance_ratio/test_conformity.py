@@ -122,6 +122,35 @@ def test_downtime_must_be_in_the_logbook(value):
     assert verdicts(frame, ())["7"].verdict == "not-assessed"
 
 
+def test_the_steps_into_and_out_of_a_logged_gap_are_logged_with_it():
+    entries = [
+        (f"2024-03-{day} {hour}:00", f"2024-03-{day} {hour}:10", "sensor-cleaning")
+        for day in range(20, 30)
+        for hour in (10, 14)
+    ]
+    assert verdicts(entries=entries)["7"].verdict == "pass"
+
+
+@pytest.mark.parametrize(("named", "verdict"), [("gross", "pass"), ("g2", "fail")])
+def test_a_power_gap_is_explained_by_a_fault_of_the_meter_alone(named, verdict):
+    frame = spoil(readings(), "gross", "10:00", "12:00")
+    entries = [("10:00", "12:00", "sensor-fault", {"channel": named})]
+    assert verdicts(frame, entries)["7"].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("clause", "silent"),
+    [("8", "load"), ("9.2.2", "g2"), ("9.2.4", "air"), ("9.2.5", "wind"), ("9.2.6", "load")],
+)
+def test_a_channel_that_logged_nothing_meets_no_clause(clause, silent):
+    assert verdicts(readings().assign(**{silent: np.nan}))[clause].verdict == "fail"
+
+
+@pytest.mark.parametrize(("last", "verdict"), [("2024-03-29", "pass"), ("2024-04-01", "fail")])
+def test_irelands_winter_is_not_taken_for_summer_time(last, verdict):
+    assert verdicts(readings(last=last), timezone="Europe/Dublin")["9.1.2"].verdict == verdict
+
+
 def test_parasitic_energy_must_be_measured_at_night_too():
     assert verdicts(readings().between_time("06:00", "18:30"))["8"].verdict == "fail"
 

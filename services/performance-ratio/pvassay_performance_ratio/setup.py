@@ -21,6 +21,7 @@ WORTHLESS = ("reversed-sign", "power-out-of-range", "irradiance-out-of-range", "
 
 _CLOCK_PRECISION_MIN = 3  # how well a clear day shows the offset
 _LAG_PRECISION_MIN = 1
+_OFFSETS_MIN = range(-12 * 60, 14 * 60 + 1)  # those that zones have
 _ENOUGH_DAYS = 3
 _USUAL_RATIO = 0.8
 
@@ -147,6 +148,8 @@ def _clock_offset(plant: Plant, days: Sequence[LedgerDay]) -> Iterator[Notice]:
     clock = parse_zone(sensor.timezone or plant.log.timezone or plant.timezone)
     declared = clock.utcoffset(datetime.combine(off[len(off) // 2].date, time(12))) or timedelta()
     fitting = 30 * round((declared / timedelta(minutes=1) + minutes) / 30)
+    if fitting not in _OFFSETS_MIN:  # the sun cannot tell one day from the next
+        fitting = (fitting - _OFFSETS_MIN.start) % (24 * 60) + _OFFSETS_MIN.start
     zone = f"{'-' if fitting < 0 else '+'}{abs(fitting) // 60:02}:{abs(fitting) % 60:02}"
     yield Notice(
         code="clock-offset",

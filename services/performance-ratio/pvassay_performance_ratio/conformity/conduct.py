@@ -1,8 +1,10 @@
 """The clauses on how the test was run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from itertools import pairwise
+
+import numpy as np
 
 from pvassay_performance_ratio.conformity.findings import (
     FAIL,
@@ -12,11 +14,12 @@ from pvassay_performance_ratio.conformity.findings import (
     Findings,
     met_if,
 )
+from pvassay_shared import events
+from pvassay_shared.arrays import SECOND_MS
 from pvassay_shared.civil import Days
-from pvassay_shared.events import spans_of
 from pvassay_shared.schemas.channel import Flow, Quantity
 from pvassay_shared.schemas.ledger import LedgerDay, Reason
-from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, SENSOR_KINDS, Event, EventKind
+from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, Event, EventKind
 from pvassay_shared.solar.sky import Sky
 from pvassay_shared.spans import Spans
 
@@ -25,7 +28,6 @@ SUSPICIOUS_PCT = 0.1
 TWILIGHT_H = 0.25
 
 _UNLOGGED_H = 0.25  # ours: less than this is no downtime
-_UNEXPLAINED = (Reason.NO_DATA, Reason.POWER_GAP, Reason.METER_FAULT, Reason.SENSORS_BLIND)
 
 
 def subset(test: Evidence) -> Findings:
@@ -64,17 +66,31 @@ def maintenance(test: Evidence) -> Findings:
 
 
 def downtime(test: Evidence) -> Findings:
-    excluded = test.period.excluded
-    unlogged_h = sum(excluded[r].daylight_hours for r in _UNEXPLAINED if r in excluded)
-    stops, faults = (
-        spans_of(event for event in test.events if event.kind in kinds)
-        for kinds in (DOWNTIME_KINDS, SENSOR_KINDS)
-    )
+    plant, logbook = test.plant, test.events
+    excused = events.excused(plant, logbook, next(iter(plant.sides), None)).values()
+    sensors = plant.channels_of(*plant.resource_quantities)
+    meters = [channel for channel in plant.channels if channel.quantity.side in plant.sides[:1]]
+    # The step into a gap, and the step out of it, are lost with it.
+    step_s = max(test.intervals_s.get(channel.id, 0) for channel in (*sensors, *meters))
+    unseen = _widened([*excused, *(events.distrusted(logbook, c) for c in sensors)], step_s)
+    silences = (find(logbook, c) for c in meters for find in (events.down, events.distrusted))
+    unmetered = _widened([*excused, *silences], step_s)
+    logged = {
+        Reason.IRRADIANCE_GAP: unseen,
+        Reason.SENSORS_BLIND: unseen,
+        Reason.POWER_GAP: unmetered,
+        Reason.METER_FAULT: unmetered,
+        Reason.NO_DATA: unseen & unmetered if meters else unseen,
+    }
+    stops = events.spans_of(event for event in logbook if event.kind in DOWNTIME_KINDS)
+    unlogged_h = 0.0
     for day in test.days:
-        gap = day.lead.excluded.get(Reason.IRRADIANCE_GAP)
-        stopped_h = day.lead.sunny_h - day.lead.delivering_h
-        unseen_h = gap.daylight_hours - day.off_sun_h if gap else 0
-        unlogged_h += _beyond(stopped_h, stops, test, day) + _beyond(unseen_h, faults, test, day)
+        unlogged_h += _beyond(day.lead.sunny_h - day.lead.delivering_h, stops, test, day)
+        for reason, entry in day.lead.excluded.items():
+            if reason in logged and entry.daylight_hours:
+                off_sun_h = day.off_sun_h if reason is Reason.IRRADIANCE_GAP else 0
+                explained = logged[reason] & _excluded_as(reason, day)
+                unlogged_h += _beyond(entry.daylight_hours - off_sun_h, explained, test, day)
     if unlogged_h <= _UNLOGGED_H:
         yield PASS, "The readings show no downtime that the logbook lacks."
     else:
@@ -89,9 +105,9 @@ def parasitic(test: Evidence) -> Findings:
     side, account = plant.sides[0], test.totals.lead
     night_h = test.period.hours - test.totals.daylight_h
     counted_h = account.counted_h - account.counted_daylight_h
-    if plant.flows(side) == {Flow.GROSS} and not plant.unmetered_w(side):
+    if test.flows(side) == [Flow.GROSS] and not plant.unmetered_w(side):
         yield FAIL, "Parasitic energy is not measured."
-    elif plant.flows(side) == {Flow.NET}:
+    elif test.flows(side) == [Flow.NET]:
         yield FAIL, "Net energy includes the parasitic loads, but they are not measured apart."
     else:
         # The nights are taken as measured if they are counted about as fully as the days are.
@@ -124,6 +140,16 @@ def annual(test: Evidence) -> Findings:
         ]
         detail = f"{len(short)} of {len(test.days)} days lack more than 30 minutes of daylight."
         yield met_if(not short), detail
+
+
+def _widened(sets: Iterable[Spans], step_s: float) -> Spans:
+    spans, step_ms = Spans.union(sets), round(step_s * SECOND_MS)
+    return Spans.merged(spans.start_ms - step_ms, spans.end_ms + step_ms)
+
+
+def _excluded_as(reason: Reason, day: LedgerDay) -> Spans:
+    bounds = [(span.start_ms, span.end_ms) for span in day.lead.spans if span.reason is reason]
+    return Spans(*np.array(bounds, dtype=np.int64).reshape(-1, 2).T)
 
 
 def _beyond(down_h: float, logged: Spans, test: Evidence, day: LedgerDay) -> float:

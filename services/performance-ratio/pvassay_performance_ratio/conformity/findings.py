@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from pvassay_performance_ratio.totals import Totals
-from pvassay_shared.schemas.channel import Channel
+from pvassay_shared.schemas.channel import Channel, Flow, Quantity, Side
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.evaluation import Period
 from pvassay_shared.schemas.ledger import LedgerDay
@@ -29,6 +29,13 @@ class Evidence:
     @property
     def days(self) -> Sequence[LedgerDay]:
         return self.totals.days
+
+    def measuring(self, *quantities: Quantity) -> list[Channel]:
+        """List the channels that have readings. One that is only declared is no evidence."""
+        return [c for c in self.plant.channels_of(*quantities) if c.id in self.intervals_s]
+
+    def flows(self, side: Side) -> list[Flow]:
+        return [flow for flow in Flow if self.measuring(Quantity.of(flow, side))]
 
 
 def met_if(met: bool) -> Verdict:

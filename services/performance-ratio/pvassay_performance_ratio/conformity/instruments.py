@@ -1,6 +1,6 @@
 """Clause 9: the logger and the instruments."""
 
-from datetime import datetime, time
+from datetime import date, datetime, time, timedelta, tzinfo
 
 from pvassay_performance_ratio.conformity.findings import (
     FAIL,
@@ -14,7 +14,7 @@ from pvassay_performance_ratio.conformity.findings import (
 )
 from pvassay_performance_ratio.totals import by_key
 from pvassay_shared.civil import parse_zone
-from pvassay_shared.schemas.channel import Flow, Labelling, Quantity
+from pvassay_shared.schemas.channel import Labelling, Quantity
 from pvassay_shared.schemas.logbook import EventKind
 from pvassay_shared.schemas.plant import MountType
 
@@ -86,7 +86,7 @@ def pyranometers(test: Evidence) -> Findings:
 
 
 def air_temperature(test: Evidence) -> Findings:
-    if not (channels := test.plant.channels_of(Quantity.AMBIENT_TEMPERATURE)):
+    if not (channels := test.measuring(Quantity.AMBIENT_TEMPERATURE)):
         yield FAIL, "Air temperature is not measured."
     yield from declared(channels, "uncertainty_k", lambda u: u <= TEMPERATURE_UNCERTAINTY_K, "K")
     yield from declared(
@@ -95,7 +95,7 @@ def air_temperature(test: Evidence) -> Findings:
 
 
 def wind(test: Evidence) -> Findings:
-    if not (channels := test.plant.channels_of(Quantity.WIND_SPEED)):
+    if not (channels := test.measuring(Quantity.WIND_SPEED)):
         yield FAIL, "Wind speed is not measured."
     yield from declared(channels, "uncertainty_m_s", lambda u: u <= WIND_UNCERTAINTY_M_S, "m/s")
     relative = [channel for channel in channels if channel.uncertainty_pct is not None]
@@ -104,8 +104,9 @@ def wind(test: Evidence) -> Findings:
 
 def power(test: Evidence) -> Findings:
     for side in test.plant.sides[:1]:
-        flows = [flow for flow in Flow if flow in test.plant.flows(side)]
-        yield met_if(len(flows) >= 2), f"Measured on the {side.upper()} side: {', '.join(flows)}."
+        flows = test.flows(side)
+        measured = ", ".join(flows) or "nothing"
+        yield met_if(len(flows) >= 2), f"Measured on the {side.upper()} side: {measured}."
         channels = [channel for channel in test.plant.channels if channel.quantity.side is side]
         yield from declared(channels, "uncertainty_pct", lambda u: u < POWER_UNCERTAINTY_PCT, "%")
 
@@ -123,7 +124,7 @@ def cold_source(test: Evidence) -> Findings:
 def _winter_time(test: Evidence, clocks: set[str]) -> Findings:
     for name in sorted(clocks):
         zone = parse_zone(name)
-        if any(zone.dst(datetime.combine(day.date, time(12))) for day in test.days):
+        if any(_on_summer_time(zone, day.date) for day in test.days):
             yield (
                 FAIL,
                 (
@@ -133,8 +134,17 @@ def _winter_time(test: Evidence, clocks: set[str]) -> Findings:
             )
 
 
+def _on_summer_time(zone: tzinfo, day: date) -> bool:
+    """Allow for Ireland, whose standard time is its summer's, with a negative shift in winter."""
+    shift, in_january = (
+        zone.dst(datetime.combine(own, time(12))) or timedelta()
+        for own in (day, day.replace(month=1))
+    )
+    return shift > min(in_january, timedelta())
+
+
 def _sensors(test: Evidence, quantity: Quantity, kind: str) -> Findings:
-    sensors = test.plant.channels_of(quantity)
+    sensors = test.measuring(quantity)
     yield met_if(len(sensors) >= 2), f"The plant has {len(sensors)} of at least 2 {kind}."
     yield from declared(sensors, "uncertainty_pct", lambda u: u < SENSOR_UNCERTAINTY_PCT, "%")
     first, last = test.days[0].date, test.days[-1].date
