@@ -1,7 +1,16 @@
 import pytest
 from pytest import approx
 
-from tests.support.bench_plant import NET, POA, channel, evaluate, excluded_minutes, log, spoil
+from tests.support.bench_plant import (
+    NET,
+    POA,
+    channel,
+    evaluate,
+    excluded_minutes,
+    log,
+    spoil,
+    warnings,
+)
 
 EXCUSED = ["grid-outage", "curtailment", "force-majeure", "monitoring-outage"]
 DOWNTIME = ["plant-failure", "tracker-failure", "maintenance", "array-cleaning"]
@@ -118,3 +127,12 @@ def test_a_day_with_no_data_is_listed_and_takes_its_reason_from_the_logbook():
         next(e.end - e.start for e in result.exclusions if e.reason != "no-data").total_seconds()
         == 86_400
     )
+
+
+def test_a_failure_that_silences_the_sensors_too_is_warned_of():
+    entries = [("10:30", "11:30", "plant-failure")]
+    frame = spoil(log(), "p", "10:31", "11:29")
+    assert "downtime-not-counted" not in warnings(evaluate(frame, entries=entries))
+    result = evaluate(spoil(frame, "g", "10:31", "11:29"), entries=entries)
+    assert result.period.ac.performance_ratio.value == approx(0.8)
+    assert "For 1.0 h" in warnings(result)["downtime-not-counted"]

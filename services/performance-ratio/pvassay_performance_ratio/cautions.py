@@ -4,11 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
+import numpy as np
+
 from pvassay_performance_ratio.totals import Totals, by_key
+from pvassay_shared.civil import Days
+from pvassay_shared.events import spans_of
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.channel import Flow, Side
 from pvassay_shared.schemas.ledger import Account, LedgerDay, MeterDay, Reason, Rejection
+from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, Event
 from pvassay_shared.schemas.plant import Plant
+from pvassay_shared.solar.sky import Sky
+from pvassay_shared.spans import Spans
 
 # All ours.
 UNLIT_SHARE = 0.005
@@ -16,19 +23,22 @@ MISMATCH_SHARE = 0.005
 REJECTED_SHARE = 0.2
 LIT_AT_NIGHT_H = 0.1
 NOTABLE_GAP_KWH_M2 = 0.01
+UNSEEN_DOWNTIME_H = 0.25
 
 OFF_SUN_H = 0.25  # IEC 62670-2, 10.3
 
 _EXPECTED_REJECTIONS = (Rejection.SHADED, Rejection.LOGBOOK)
+_NO_RESOURCE = (Reason.NO_DATA, Reason.IRRADIANCE_GAP)
 
 
-def cautions(plant: Plant, totals: Totals) -> Iterator[Notice]:
+def cautions(plant: Plant, totals: Totals, logbook: Sequence[Event]) -> Iterator[Notice]:
     accounts, days = totals.sides, totals.days
     for side, account in accounts.items():
         yield from _gaps(side, account)
         yield from _parasitic(plant, side, account)
     if accounts:
         yield from _blindness(totals.lead)
+        yield from _downtime_left_out(plant, days, logbook)
     if Side.DC in accounts:
         yield from _ac_loads_left_out(plant, accounts)
     yield from _silent_channels(plant, days)
@@ -61,6 +71,24 @@ def _gaps(side: Side, account: Account) -> Iterator[Notice]:
             f"irradiation, which the {side.upper()} ratio leaves out. A tripped inverter looks "
             "like this, and flatters the ratio: add a plant-failure or monitoring-outage to the "
             "logbook.",
+        )
+
+
+def _downtime_left_out(
+    plant: Plant, days: Sequence[LedgerDay], logbook: Sequence[Event]
+) -> Iterator[Notice]:
+    down, hours = spans_of(event for event in logbook if event.kind in DOWNTIME_KINDS), 0.0
+    for day in days if down else ():
+        if unseen := [(s.start_ms, s.end_ms) for s in day.lead.spans if s.reason in _NO_RESOURCE]:
+            own = Days(day.date, day.date, plant.zone)
+            if lost := Spans.merged(*np.array(unseen).T) & down:
+                hours += (lost & Sky.over(plant, own).daylight).hours_between(own.edges_ms)[0]
+    if hours > UNSEEN_DOWNTIME_H:
+        yield Notice(
+            code="downtime-not-counted",
+            message=f"For {hours:,.1f} h of daylight the logbook has the plant down, but there is "
+            "no valid irradiance. That time is excluded, so the ratio does not show the loss. "
+            "Add another sensor's log for it if there is one.",
         )
 
 

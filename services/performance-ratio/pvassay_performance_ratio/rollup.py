@@ -59,7 +59,7 @@ def roll_up(
         span = Days(days[0].date, days[-1].date, plant.zone)
         period = Period(**calculator.figures(totals), **_times(span, days))
         entries = events.between(logbook, span.start_ms, span.end_ms)
-        warnings += [*setup_signs(plant, totals), *cautions(plant, totals)]
+        warnings += [*setup_signs(plant, totals), *cautions(plant, totals, entries)]
     intervals_s, suspicious_pct = _intervals_s(plant, days), _suspicious_pct(plant, days)
     return Evaluation(
         plant=plant.name,
