@@ -118,6 +118,14 @@ class TestLogbooks:
         with pytest.raises(InputError, match='"start time" stand apart'):
             logbook("2024-06-13,10:00,2024-06-13,rain", names="start,start time,end,kind")
 
+    @pytest.mark.parametrize(("name", "cell"), [("fracton", "0.1"), ("Channels", "poa")])
+    def test_a_misspelt_column_is_not_passed_over(self, name, cell):
+        with pytest.raises(InputError, match=f'"{name}" looks like'):
+            logbook(f"{SPAN},sensor-fault,{cell}", names=f"start,end,kind,{name}")
+
+    def test_columns_of_the_owners_own_are_passed_over(self):
+        assert logbook(f"{SPAN},maintenance,reset,fuse", names="start,end,kind,action,changed")
+
     def test_under_a_heading_in_percent_a_half_is_50(self):
         names = "start,end,kind,fraction (%)"
         assert logbook(f"{SPAN},maintenance,50", names=names)[0].fraction == 0.5

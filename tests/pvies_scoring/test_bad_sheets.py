@@ -128,3 +128,9 @@ def test_a_mean_irradiance_does_not_pass_for_the_days_irradiation():
 def test_a_record_in_another_unit_is_refused(service, value):
     with pytest.raises(InputError, match=f"^records.csv: .* in {value.split()[1]}"):
         score(days=DAYS, records=f"date,sample,service,value\n2025-03-04,A1,{service},{value}\n")
+
+
+def test_a_waiver_and_a_capacity_are_found_under_their_plain_names():
+    checks = "sample,test,passed,Waiver,Battery capacity (%)\nA1,1,no,yes,\nA1,4,yes,,85\n"
+    [sample] = score(checks=checks).models[0].samples
+    assert (sample.tests[0].outcome, sample.battery_capacity_pct) == ("waived", 85)

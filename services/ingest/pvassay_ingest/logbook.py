@@ -13,11 +13,12 @@ from pvassay_shared.documents import validate
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.logbook import Event, EventKind
 from pvassay_shared.schemas.plant import Plant
-from pvassay_shared.suggestions import suggestion
+from pvassay_shared.suggestions import nearest, suggestion
 from pvassay_shared.table import Table
 
 _REQUIRED = ("start", "end", "kind")
 _SERIALS = re.compile(r"\d{5} \d{5}")  # two dates, as a spreadsheet counts them
+_MISSPELT = 0.8  # how alike two names are that differ by a letter or two
 _LOSSES = ("rows-skipped", "file-damaged", "unnamed-columns")
 
 
@@ -35,6 +36,7 @@ def _events(table: Table, plant: Plant) -> Iterator[Event]:
                 f"{warning.message} A logbook must be read whole: mend the file, and put quotes "
                 "round any note that holds the separator."
             )
+    _refuse_misspelt_columns(table)
     starts, ends, kinds = table.times("start"), table.times("end"), table.texts("kind")
     channels, notes = _texts(table, "channel"), _texts(table, "note", "notes", "comment")
     fractions, whole_days = _texts(table, "fraction"), _ends_with_its_day(table)
@@ -55,6 +57,17 @@ def _events(table: Table, plant: Plant) -> Iterator[Event]:
             yield event.placed_at(plant)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
+
+
+def _refuse_misspelt_columns(table: Table) -> None:
+    """Passed over, either would turn an entry for a part of the plant into one for all of it."""
+    for name in ("channel", "fraction"):
+        alike = (other for other in table.names if other[0].casefold() == name[0])
+        if not table.find(name) and (other := nearest(name, alike, _MISSPELT)):
+            raise InputError(
+                f'{table.name}: the column "{other}" looks like "{name}". Call it that, or give '
+                "it a name of its own."
+            )
 
 
 def _texts(table: Table, *names: str) -> list[str]:

@@ -19,7 +19,11 @@ T = TypeVar("T")
 INSTRUCTIONS = "Instructions"
 """The template's one sheet that holds no data."""
 YES_OR_NO = {"yes": True, "no": False, "y": True, "n": False, "true": True, "false": False}
-_OTHER_NAMES = {"irradiation_wh_m2": ("irradiation", "irradiation_kwh_m2")}
+_OTHER_NAMES = {
+    "irradiation_wh_m2": ("irradiation", "irradiation_kwh_m2"),
+    "battery_capacity_pct": ("battery_capacity",),
+    "waived": ("waiver",),
+}
 _PER_AREA = re.compile(r"/?m\^?[2²]$", re.IGNORECASE)  # which people often leave out
 
 
