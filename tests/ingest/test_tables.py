@@ -89,6 +89,10 @@ def logbook(*rows, names="start,end,kind,channel,fraction,note", at=MADRID):
 
 
 class TestLogbooks:
+    def test_a_year_that_could_be_first_or_last_is_not_guessed(self):
+        with pytest.raises(InputError, match="year first or last"):
+            logbook("24-06-13 10:00,24-06-13 11:00,grid-outage")
+
     def test_an_entry_is_placed_at_the_plant(self):
         (event,) = logbook(f'{SPAN},sensor-fault,POA,,"Dew, then\ndust"')
         assert event.start == datetime.fromisoformat("2024-06-13T10:00+02:00")

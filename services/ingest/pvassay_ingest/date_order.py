@@ -118,6 +118,11 @@ def _judge(
         if daily and not steady and _span(dates, "ymd") < 31 < 365 <= _span(dates, usual[0]):
             return guess("ymd", "which puts them days apart and not years")
         if not steady and all("-" in date.text for date in dates):
+            if manner is Manner.LOGBOOK:  # it has no warnings, and one wrong entry moves a ratio
+                raise AmbiguityError(
+                    f'{name}: "{min(dates).text}" could have the year first or last. '
+                    "Write the dates as 2024-06-30."
+                )
             return guess(usual[0], "though the year could be first")
         return Ruling(usual[0], matters=len(usual) == 1)
     if len([order for order in steady if order != "ymd"]) == 1:
