@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 import numpy as np
 
 from pvassay_shared.arrays import IntArray
+from pvassay_shared.errors import InputError
 from pvassay_shared.suggestions import suggestion
 
 ONE_DAY = timedelta(days=1)
@@ -29,6 +30,15 @@ def parse_zone(name: str) -> tzinfo:
             f'"{name}" is not a time zone.{suggestion(name, available_timezones())} '
             'Use an IANA name such as "Europe/Madrid", or an offset such as "+01:00"'
         ) from None
+
+
+def parse_day(day: date | str | None) -> date | None:
+    if not isinstance(day, str):
+        return day.date() if isinstance(day, datetime) else day
+    try:
+        return date.fromisoformat(day)
+    except ValueError:
+        raise InputError(f'"{day}" is not a date. Write it as 2024-06-30.') from None
 
 
 def to_ms(moment: datetime) -> int:

@@ -45,6 +45,12 @@ def test_the_uncovered_window_holds_the_bad_days_share(peak, hours, factor, shar
     assert quad(day.irradiance_w_m2, *window)[0] / day.irradiation_wh_m2 == approx(share, abs=1e-6)
 
 
+def test_a_date_may_be_text():
+    assert solar_day(1000, latitude=0, date="2024-06-21").daylight_hours == approx(12)
+    with pytest.raises(InputError, match="not a date"):
+        solar_day(1000, latitude=0, date="midsummer")
+
+
 def test_without_an_irradiation_the_day_is_a_cosine():
     day = solar_day(1000, 12, bad_day_fraction=0.5)
     assert day.shape_factor == 0

@@ -9,11 +9,10 @@ from math import hypot, sqrt
 from statistics import fmean
 
 from pvassay_shared.schemas.channel import Channel, Flow, Quantity, Side
-from pvassay_shared.schemas.evaluation import BudgetLine
+from pvassay_shared.schemas.evaluation import COVERAGE_FACTOR, BudgetLine
 from pvassay_shared.schemas.ledger import Account
 from pvassay_shared.schemas.plant import Plant
 
-COVERAGE_FACTOR = 2  # declared uncertainties are expanded
 ASSUMED_RATING_UNCERTAINTY_PCT = 3.0
 
 _SOURCES = {

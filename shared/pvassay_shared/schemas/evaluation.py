@@ -12,11 +12,20 @@ from pvassay_shared.schemas.logbook import Event
 if TYPE_CHECKING:
     import pandas as pd
 
+COVERAGE_FACTOR = 2  # of the uncertainties that people declare, and of those that they are shown
+
 
 class Estimate(Model):
     value: float
     rse_pct: float | None
     """The relative standard error (k = 1). It is null where a value of 0 leaves it undefined."""
+
+    @property
+    def expanded_uncertainty(self) -> float | None:
+        """The uncertainty at k = 2, in the figure's own unit."""
+        if self.rse_pct is None:
+            return None
+        return COVERAGE_FACTOR * abs(self.value) * self.rse_pct / 100
 
 
 class SideFigures(Model):

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
+from pvassay_shared.civil import parse_day
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.solar_day import Covering, ProfilePoint, SolarDay
 
@@ -116,7 +117,7 @@ def solar_day(
     irradiation_wh_m2: float | None = None,
     *,
     latitude: float | None = None,
-    date: dt.date | None = None,
+    date: dt.date | str | None = None,
     step_min: float = 60,
     bad_day_fraction: float | None = None,
 ) -> SolarDay:
@@ -125,6 +126,7 @@ def solar_day(
     Give the `hours` of daylight, or a `latitude` and a `date`. With `bad_day_fraction`, the result
     also says when to cover the modules so that they get only that share of the day.
     """
+    date = parse_day(date)
     if hours is None and latitude is not None and date is not None:
         hours = daylight_hours(latitude, date)
     elif hours is None or latitude is not None or date is not None:

@@ -1,7 +1,7 @@
 """Energy and performance ratio: the pipeline's four stages, run in one process."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date, datetime
+from datetime import date
 from typing import TypeAlias
 
 from pvassay.api.inputs import Document, File, as_model, as_source, as_sources
@@ -11,7 +11,7 @@ from pvassay_ingest.spool import Spool, read_logs
 from pvassay_irradiance_qc.resource import screen
 from pvassay_performance_ratio.rollup import roll_up
 from pvassay_performance_ratio.setup import WORTHLESS
-from pvassay_shared.civil import Days
+from pvassay_shared.civil import Days, parse_day
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.evaluation import Evaluation
 from pvassay_shared.schemas.ledger import LedgerDay
@@ -88,12 +88,3 @@ def ledger(
         if progress:
             progress(done / len(batches))
     return rows
-
-
-def parse_day(day: date | str | None) -> date | None:
-    if not isinstance(day, str):
-        return day.date() if isinstance(day, datetime) else day
-    try:
-        return date.fromisoformat(day)
-    except ValueError:
-        raise InputError(f'"{day}" is not a date. Write it as 2024-06-30.') from None

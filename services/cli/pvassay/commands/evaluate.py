@@ -33,10 +33,11 @@ def evaluate(
     from pvassay.api import energy
     from pvassay.outputs import check_outputs, write_file
     from pvassay.summaries.energy import print_evaluation
+    from pvassay_shared.civil import parse_day
     from pvassay_shared.spreadsheet import to_csv
 
     check_outputs([csv, report], inputs=[plant, *logs, logbook, details])
-    first, last = energy.parse_day(start), energy.parse_day(end)
+    first, last = parse_day(start), parse_day(end)
     with reporting.prepared(report, details, plant, logs, logbook) as (inputs, pdf):
         with terminal.progress("Evaluating") as progress:
             result = energy.evaluate(*inputs, first=first, last=last, progress=progress)

@@ -32,7 +32,7 @@ def _figures(outcome: Outcome) -> tuple[str, str, str]:
     if ratio is None or ratio.rse_pct is None:
         return "–", f"{truth:.4f}", "–"
     return (
-        f"{ratio.value:.4f} ± {2 * ratio.value * ratio.rse_pct / 100:.3f}",
+        f"{ratio.value:.4f} ± {ratio.expanded_uncertainty:.3f}",
         f"{truth:.4f}",
         f"{100 * (ratio.value / truth - 1):+z.2f} %",
     )

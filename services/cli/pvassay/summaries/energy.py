@@ -115,10 +115,8 @@ def _value(estimate: Estimate | None, decimals: int) -> str:
 
 
 def _expanded(estimate: Estimate, decimals: int) -> str:
-    value = _number(estimate.value, decimals)
-    if estimate.rse_pct is None:
-        return value
-    return f"{value} ± {_number(2 * abs(estimate.value) * estimate.rse_pct / 100, decimals)}"
+    value, spread = _number(estimate.value, decimals), estimate.expanded_uncertainty
+    return value if spread is None else f"{value} ± {_number(spread, decimals)}"
 
 
 def _ratio(estimate: Estimate | None) -> str:

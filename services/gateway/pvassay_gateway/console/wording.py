@@ -8,7 +8,6 @@ from typing import Any, Protocol
 
 from markupsafe import Markup, escape
 
-from pvassay_performance_ratio.uncertainty import COVERAGE_FACTOR
 from pvassay_shared.schemas.evaluation import Estimate
 
 NOTHING = "–"
@@ -45,10 +44,7 @@ def value_of(estimate: Estimate | None) -> float | None:
 
 
 def expanded(estimate: Estimate | None) -> float | None:
-    """Give the expanded uncertainty, in the estimate's own unit."""
-    if estimate is None or estimate.rse_pct is None:
-        return None
-    return COVERAGE_FACTOR * abs(estimate.value) * estimate.rse_pct / 100
+    return estimate.expanded_uncertainty if estimate else None
 
 
 def prefixed(value: float) -> tuple[float, str]:

@@ -54,11 +54,6 @@ class _Span:
         return self.middle - half, self.middle + half
 
 
-def expanded(estimate: Estimate) -> float | None:
-    """Give the uncertainty at k = 2, in the figure's own unit."""
-    return None if estimate.rse_pct is None else 2 * abs(estimate.value) * estimate.rse_pct / 100
-
-
 def by_year(days: Sequence[Day]) -> list[Sequence[Day]]:
     if len(days) <= _DAYS_IN_A_CHART:
         return [days] if days else []
@@ -175,5 +170,5 @@ def _voids(spans: Sequence[_Span], y_axis: Axis, label: str = "Nothing counted")
 
 
 def _interval(ratio: Estimate) -> tuple[float, float]:
-    spread = expanded(ratio) or 0
+    spread = ratio.expanded_uncertainty or 0
     return ratio.value - spread, ratio.value + spread

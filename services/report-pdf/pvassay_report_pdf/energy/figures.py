@@ -12,7 +12,6 @@ from pvassay_report_pdf.design.blocks import (
     Note,
     Subheading,
 )
-from pvassay_report_pdf.energy import charts
 from pvassay_report_pdf.wording import NONE, decimals_for, listed, number
 from pvassay_shared.schemas.channel import Side
 from pvassay_shared.schemas.evaluation import Estimate, Evaluation, Figures, SideFigures
@@ -108,7 +107,7 @@ def _total(name: str, unit: str, estimate: Estimate | None) -> list[str]:
     if estimate is None:
         return [name, unit, NONE, NONE, NONE]
     decimals = decimals_for([estimate.value]) if unit else 3
-    spread = charts.expanded(estimate)
+    spread = estimate.expanded_uncertainty
     value, error = number(estimate.value, decimals), number(estimate.rse_pct, 2)
     return [name, unit, value, error, NONE if spread is None else f"± {number(spread, decimals)}"]
 

@@ -126,7 +126,7 @@ def _headline(
     if estimate is None:
         return Headline(label, NONE, unit, "Nothing was counted")
     decimals = decimals_for([estimate.value]) if decimals is None else decimals
-    expanded = charts.expanded(estimate)
+    expanded = estimate.expanded_uncertainty
     remark = f"± {number(expanded, decimals)} (k = 2)" if expanded else ""
     return Headline(label, number(estimate.value, decimals), unit, remark)
 
