@@ -16,6 +16,7 @@ from pvassay_shared.civil import Days
 from pvassay_shared.schemas.channel import Labelling
 from pvassay_shared.schemas.plant import Plant
 from pvassay_shared.screened import Screened
+from pvassay_shared.solar.sky import Sky
 from pvassay_shared.store import trace_files
 from tests.support.bench_plant import log, moment, plant, spoil
 
@@ -56,6 +57,14 @@ def test_a_day_alone_gets_the_row_that_it_gets_among_others(seed, kind, logger):
         path: approx(value, rel=1e-9, abs=1e-9) if isinstance(value, float) else value
         for path, value in expected.items()
     }
+
+
+def test_the_clear_sky_is_the_same_to_the_last_digit_whichever_days_go_with_it():
+    site = Plant(**plant(latitude=40))
+    alone, among = (Days(FIRST - timedelta(before), FIRST, site.zone) for before in (0, 300))
+    start, end = alone.edges_ms[:1] + 27_000_123, alone.edges_ms[1:]
+    assert Sky.over(site, alone).clear_sky_kwh_m2(start, end) > 4
+    assert len({Sky.over(site, d).clear_sky_kwh_m2(start, end)[0] for d in (alone, among)}) == 1
 
 
 def test_traces_show_each_reading_with_its_rejection_and_break_at_gaps():

@@ -17,8 +17,10 @@ _STEP_MS = 10 * MINUTE_MS  # interpolating between these puts dawn within second
 @dataclass(frozen=True)
 class Sky:
     daylight: Spans
-    _time_ms: IntArray
-    _clear_kwh_m2: FloatArray
+    _first_ms: int
+    _clear_mw_m2: IntArray
+    """In each step. Whole numbers add up exactly, whichever days are worked together."""
+    _clear_before: IntArray
 
     @classmethod
     def over(cls, plant: Plant, days: Days) -> "Sky":
@@ -29,9 +31,11 @@ class Sky:
 
     def clear_sky_kwh_m2(self, start_ms: IntArray, end_ms: IntArray) -> FloatArray:
         """Give the clear-sky irradiation in each span."""
-        time = self._time_ms + _STEP_MS // 2
-        total = self._clear_kwh_m2
-        return np.interp(end_ms, time, total) - np.interp(start_ms, time, total)
+        return (self._clear_until(end_ms) - self._clear_until(start_ms)) / (1e6 * HOUR_MS)
+
+    def _clear_until(self, time_ms: IntArray) -> IntArray:
+        step, into_ms = np.divmod(time_ms - self._first_ms, _STEP_MS)
+        return self._clear_before[step] * _STEP_MS + self._clear_mw_m2[step] * into_ms
 
 
 @lru_cache(maxsize=1)  # screening and integration ask for the same sky in turn
@@ -47,7 +51,8 @@ def _sky(
     time = np.arange(start_ms // _STEP_MS, end_ms // _STEP_MS + 2) * _STEP_MS
     height = sine_of_elevation(time, latitude, longitude)
     daylight = _above_zero(time, height - np.sin(np.radians(night_deg)))
-    return Sky(daylight, time, np.cumsum(_clear_sky_kw_m2(height, kind)) * _STEP_MS / HOUR_MS)
+    clear = np.rint(1e6 * _clear_sky_kw_m2(height, kind)).astype(np.int64)
+    return Sky(daylight, int(time[0]) - _STEP_MS // 2, clear, np.cumsum(clear) - clear)
 
 
 def _above_zero(time_ms: IntArray, values: FloatArray) -> Spans:
