@@ -117,11 +117,17 @@ def site(shared_site):
     return shared_site
 
 
-def test_a_job_that_kills_its_process_fails_after_three_tries_and_blocks_no_other(site):
-    deadly, plain = site.plant("deadly"), site.plant()
-    doomed = site.upload(deadly)
-    site.assert_evaluated(plain, site.upload(plain))
-    job = site.ended(doomed)
+def test_a_job_that_kills_its_process_fails_after_three_tries_and_blocks_no_other(shared_site):
+    site = shared_site
+    site.kill_worker()
+    site.start_worker(lease_s=20)  # the default: Celery takes up to 6 s to tell of a death
+    try:
+        deadly, plain = site.plant("deadly"), site.plant()
+        doomed = site.upload(deadly)
+        site.assert_evaluated(plain, site.upload(plain))
+        job = site.ended(doomed)
+    finally:
+        site.kill_worker()
     assert (job["state"], job["stage"]) == ("failed", "irradiance-qc")
     assert "died 3 times" in job["error"]
     assert site.starts(deadly).count("log") == 3
