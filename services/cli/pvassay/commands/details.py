@@ -14,7 +14,7 @@ def details(
         Literal["energy", "ect", "pvies"], typer.Argument(help="The kind of report.")
     ] = "energy",
 ) -> None:
-    """Print a blank details file: what only people know, for a report."""
+    """Print a blank details file, to fill in for a report."""
     from pvassay_report_pdf.blank_details import blank_details
     from pvassay_shared.schemas.report import ReportKind
 

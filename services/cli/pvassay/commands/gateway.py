@@ -12,7 +12,7 @@ def gateway(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65_535, help="The port to listen on.")] = 8000,
 ) -> None:
-    """Run the REST API and the web console, on the parts that the PVASSAY_* settings name."""
+    """Run the REST API and the console, on the PVASSAY_* settings."""
     import signal
 
     import structlog

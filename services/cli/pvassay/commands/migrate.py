@@ -39,7 +39,7 @@ def rebuild(
         list[str] | None, typer.Argument(metavar="[PLANT]...", help="Left out, every plant.")
     ] = None,
 ) -> None:
-    """Have the workers work out plants' figures again from their raw files."""
+    """Have the workers recompute plants from their raw files."""
     from pvassay.database import open_store
     from pvassay.terminal import printable
     from pvassay_shared.errors import InputError

@@ -26,7 +26,7 @@ def serve(
     ),
     demo: Annotated[bool, typer.Option("--demo", help="Fill it with a simulated fleet.")] = False,
 ) -> None:
-    """Run the gateway, the console and every worker on this machine, until Ctrl-C."""
+    """Run the whole service on this machine, until Ctrl-C."""
     from pvassay_shared.errors import InputError
 
     if sys.platform == "win32":

@@ -37,7 +37,7 @@ def upload(
     ] = 3600,
     as_json: AsJson = False,
 ) -> None:
-    """Send logs to a server, wait for them, and print the figures of the days that they cover."""
+    """Send logs to a server, and print their days' figures."""
     from pvassay import terminal
     from pvassay.client import Client
     from pvassay.summaries.energy import print_evaluation
