@@ -40,6 +40,8 @@ def pages(chosen=lambda page: True):
 def test_the_examples_run(page, tmp_path, request):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shell, python = "".join(blocks(page, "sh")), "".join(blocks(page, "python"))
+    if "curl " in shell and not shutil.which("curl"):
+        pytest.skip("this page's examples need curl")
     variables = clean_environment()
     variables["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), variables["PATH"]])
     if "PVASSAY_URL" in shell + python:
