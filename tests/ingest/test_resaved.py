@@ -79,7 +79,7 @@ LOGS = {
         "utf-16"
     ),
     "Excel, dates as numbers": lambda: text(serial, "{:.6E}".format),
-    "Excel, spare cells": lambda: text(lineterminator=",,\r\n") + ",,,,\r\n" * 3,
+    "Excel, spare cells": lambda: text().replace("\r\n", ",,\r\n") + ",,,,\r\n" * 3,
     "a declared separator": lambda: "sep=;\r\n" + text(delimiter=";"),
     "a workbook": lambda: workbook(Hoja1=[["Octubre"], [], NAMES, *ROWS]),
     "pandas": lambda: pd.DataFrame(ROWS, columns=NAMES).to_csv(),

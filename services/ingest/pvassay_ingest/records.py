@@ -75,7 +75,7 @@ def _split_quoted(text: str, separator: str) -> list[str] | None:
     try:
         text = text.strip() if separator == SPACES else text
         return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
+    except (csv.Error, ValueError):  # since Python 3.13, a quote cannot be the separator
         return None
 
 
