@@ -4,18 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-import numpy as np
-
+from pvassay_performance_ratio.day_spans import daylight_hours, excluded_as
 from pvassay_performance_ratio.totals import Totals, by_key
-from pvassay_shared.civil import Days
 from pvassay_shared.events import spans_of
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.channel import Flow, Side
 from pvassay_shared.schemas.ledger import Account, LedgerDay, MeterDay, Reason, Rejection
 from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, Event
 from pvassay_shared.schemas.plant import Plant
-from pvassay_shared.solar.sky import Sky
-from pvassay_shared.spans import Spans
 
 # All ours.
 UNLIT_SHARE = 0.005
@@ -77,12 +73,9 @@ def _gaps(side: Side, account: Account) -> Iterator[Notice]:
 def _downtime_left_out(
     plant: Plant, days: Sequence[LedgerDay], logbook: Sequence[Event]
 ) -> Iterator[Notice]:
-    down, hours = spans_of(event for event in logbook if event.kind in DOWNTIME_KINDS), 0.0
-    for day in days if down else ():
-        if unseen := [(s.start_ms, s.end_ms) for s in day.lead.spans if s.reason in _NO_RESOURCE]:
-            own = Days(day.date, day.date, plant.zone)
-            if lost := Spans.merged(*np.array(unseen).T) & down:
-                hours += (lost & Sky.over(plant, own).daylight).hours_between(own.edges_ms)[0]
+    if not (down := spans_of(event for event in logbook if event.kind in DOWNTIME_KINDS)):
+        return
+    hours = sum(daylight_hours(plant, day, down & excluded_as(day, *_NO_RESOURCE)) for day in days)
     if hours > UNSEEN_DOWNTIME_H:
         yield Notice(
             code="downtime-not-counted",

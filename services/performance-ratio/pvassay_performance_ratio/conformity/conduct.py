@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from itertools import pairwise
 
-import numpy as np
-
 from pvassay_performance_ratio.conformity.findings import (
     FAIL,
     NOT_ASSESSED,
@@ -14,13 +12,12 @@ from pvassay_performance_ratio.conformity.findings import (
     Findings,
     met_if,
 )
+from pvassay_performance_ratio.day_spans import daylight_hours, excluded_as
 from pvassay_shared import events
 from pvassay_shared.arrays import SECOND_MS
-from pvassay_shared.civil import Days
 from pvassay_shared.schemas.channel import Flow, Quantity
 from pvassay_shared.schemas.ledger import LedgerDay, Reason
 from pvassay_shared.schemas.logbook import DOWNTIME_KINDS, Event, EventKind
-from pvassay_shared.solar.sky import Sky
 from pvassay_shared.spans import Spans
 
 CLEANING_DAYS = 7
@@ -89,7 +86,7 @@ def downtime(test: Evidence) -> Findings:
         for reason, entry in day.lead.excluded.items():
             if reason in logged and entry.daylight_hours:
                 off_sun_h = day.off_sun_h if reason is Reason.IRRADIANCE_GAP else 0
-                explained = logged[reason] & _excluded_as(reason, day)
+                explained = logged[reason] & excluded_as(day, reason)
                 unlogged_h += _beyond(entry.daylight_hours - off_sun_h, explained, test, day)
     if unlogged_h <= _UNLOGGED_H:
         yield PASS, "The readings show no downtime that the logbook lacks."
@@ -147,16 +144,10 @@ def _widened(sets: Iterable[Spans], step_s: float) -> Spans:
     return Spans.merged(spans.start_ms - step_ms, spans.end_ms + step_ms)
 
 
-def _excluded_as(reason: Reason, day: LedgerDay) -> Spans:
-    bounds = [(span.start_ms, span.end_ms) for span in day.lead.spans if span.reason is reason]
-    return Spans(*np.array(bounds, dtype=np.int64).reshape(-1, 2).T)
-
-
 def _beyond(down_h: float, logged: Spans, test: Evidence, day: LedgerDay) -> float:
     """Give what is left of a day's downtime after the logbook's entries for its daylight."""
-    if down_h > 0 and logged:
-        days = Days(day.date, day.date, test.plant.zone)
-        down_h -= (logged & Sky.over(test.plant, days).daylight).hours_between(days.edges_ms)[0]
+    if down_h > 0:
+        down_h -= daylight_hours(test.plant, day, logged)
     return max(down_h, 0)
 
 
