@@ -23,7 +23,7 @@ def measure(quick: bool) -> list[Row]:
     """Time the PDF alone, from a finished evaluation, with its ten-minute log attached."""
     year = year_days(quick)
     decade_s, year_s = side_by_side(_report(10 * year), _report(year), rounds=1 if quick else 3)
-    return [Row("A report on ten years, against one year", decade_s, year_s, at_most=10)]
+    return [Row("A report on ten years, against one year", decade_s, year_s, at_most=4)]
 
 
 def _report(days: int) -> Callable[[], object]:

@@ -18,6 +18,7 @@ from pvassay_report_pdf.design.blocks import (
     Subheading,
 )
 from pvassay_report_pdf.design.charts import Chart
+from pvassay_report_pdf.design.figure_table import figure_table
 from pvassay_report_pdf.design.plot import Plot
 from pvassay_report_pdf.design.tables import (
     ALL,
@@ -25,7 +26,6 @@ from pvassay_report_pdf.design.tables import (
     LABEL_WIDTH,
     Cell,
     facts_table,
-    figure_table,
     grid_table,
     table,
 )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, repeat, zip_longest
+from typing import Literal
 
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
@@ -58,15 +59,16 @@ class _Places:
 
 
 def render(report: Report, typeface: Typeface) -> bytes:
-    """Draw the report twice, since the index and "page n of N" need the pages to be known."""
+    """Lay the report out twice, since the index and "page n of N" need the pages to be known."""
     _, places = _draw(report, typeface, _Places())
     return _draw(report, typeface, places)[0]
 
 
 def _draw(report: Report, typeface: Typeface, known: _Places) -> tuple[bytes, _Places]:
     pdf, found = io.BytesIO(), _Places()
-    frame = Frame(theme.MARGIN, theme.BOTTOM_MARGIN, theme.WIDTH, theme.HEIGHT, 0, 0, 0, 0)
-    margins = partial(_draw_margins, report, typeface, known.total)
+    kind = Frame if known.total else _MeasuringFrame
+    frame = kind(theme.MARGIN, theme.BOTTOM_MARGIN, theme.WIDTH, theme.HEIGHT, 0, 0, 0, 0)
+    margins = partial(_draw_margins, report, bool(report.missing), typeface, known.total)
     document = BaseDocTemplate(
         pdf,
         pagesize=(theme.PAGE_WIDTH, theme.PAGE_HEIGHT),
@@ -183,7 +185,12 @@ def _status(item: Item) -> str:
 
 
 def _draw_margins(
-    report: Report, typeface: Typeface, total: int, canvas: Canvas, _: BaseDocTemplate
+    report: Report,
+    is_draft: bool,
+    typeface: Typeface,
+    total: int,
+    canvas: Canvas,
+    _: BaseDocTemplate,
 ) -> None:
     left, right = theme.MARGIN, theme.MARGIN + theme.WIDTH
     head, foot = theme.PAGE_HEIGHT - theme.TOP_MARGIN + 22, theme.BOTTOM_MARGIN - 26
@@ -199,10 +206,19 @@ def _draw_margins(
     typeface.draw(canvas, left, head, typeface.shortened(running, 7.5, theme.WIDTH - 60), 7.5)
     typeface.draw(canvas, left, foot, f"Report {report.id}", 7.5)
     typeface.draw(canvas, right, foot, f"Page {page} of {total}", 7.5, anchor=1)
-    if report.missing:
+    if is_draft:
         canvas.setFillColor(theme.ALERT)
         typeface.draw(canvas, right, head, "DRAFT", 10, Weight.MEDIUM, anchor=1)
     canvas.restoreState()
+
+
+class _MeasuringFrame(Frame):
+    """Gives each thing its room, and draws nothing."""
+
+    def add(self, flowable: Flowable, canv: Canvas, trySplit: int = 0) -> Literal[0, 1]:  # noqa: N803
+        if not isinstance(flowable, _Bookmark):
+            flowable.drawOn = lambda *_, **__: None  # type: ignore[method-assign]
+        return super().add(flowable, canv, trySplit)
 
 
 class _Bookmark(Flowable):

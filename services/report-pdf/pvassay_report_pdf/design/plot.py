@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+import numpy as np
+from numpy.typing import ArrayLike
 from reportlab.platypus import Flowable
 
 from pvassay_report_pdf.design import theme
 from pvassay_report_pdf.design.charts import Boxes, Chart, Guide, Labels, Mark, Point, Series
 from pvassay_report_pdf.design.typeface import Typeface, Weight
+from pvassay_shared.arrays import FloatArray
 
 _SIZE = 7.5
 _ABOVE, _BELOW, _LEFT, _RIGHT = 20, 26, 34, 4
@@ -45,14 +48,27 @@ class Plot(Flowable):
         self._draw_axes()
         self._draw_legend()
 
-    def _at(self, point: Point) -> Point:
+    def _places(self, xs: ArrayLike, ys: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Turn the chart's units into points on the page."""
         x, y = self._chart.x, self._chart.y
-        across, up = (point[0] - x.low) / (x.high - x.low), (point[1] - y.low) / (y.high - y.low)
+        across = (np.asarray(xs, dtype=float) - x.low) / (x.high - x.low)
+        # What lies far off the scale is clipped anyway, and viewers balk at huge numbers.
+        up = np.clip((np.asarray(ys, dtype=float) - y.low) / (y.high - y.low), -9, 9)
         return (
-            round(self._left + across * (self.width - self._left - _RIGHT), 2),
-            # What lies far off the scale is clipped anyway, and viewers balk at huge numbers.
-            round(_BELOW + min(max(up, -9), 9) * (self.height - _ABOVE - _BELOW), 2),
+            _rounded(self._left + across * (self.width - self._left - _RIGHT)),
+            _rounded(_BELOW + up * (self.height - _ABOVE - _BELOW)),
         )
+
+    def _at(self, points: Sequence[Point]) -> list[Point]:
+        xs, ys = self._places([x for x, _ in points], [y for _, y in points])
+        return list(zip(xs.tolist(), ys.tolist(), strict=True))
+
+    def _path(self, steps: str, numbers: ArrayLike, paint: str) -> None:
+        """Write a path at one go, with a number for each #, as reportlab would step by step."""
+        values = np.ravel(numbers)
+        values = np.where(abs(values) < 1, values.round(6) + 0.0, values)  # + 0.0 turns -0 into 0
+        path = (steps.replace("#", "%.7g") % tuple(values.tolist())).replace(" 0.", " .")
+        self.canv.addLiteral(f"n{path}\n{paint}")
 
     def _text(self, x: float, y: float, text: str, anchor: float = 0) -> None:
         self.canv.setFillColor(theme.MUTED)
@@ -61,8 +77,8 @@ class Plot(Flowable):
     def _draw_grid(self) -> None:
         self.canv.setStrokeColor(theme.RULE)
         self.canv.setLineWidth(0.4)
-        for value, name in self._chart.y.ticks:
-            _, y = self._at((0, value))
+        ticks = self._chart.y.ticks
+        for (_, y), (_, name) in zip(self._at([(0, at) for at, _ in ticks]), ticks, strict=True):
             if self._chart.y.title:
                 self.canv.line(self._left, y, self.width - _RIGHT, y)
             label = self._typeface.shortened(name, _SIZE, _WIDEST_NAME)
@@ -72,8 +88,8 @@ class Plot(Flowable):
         self.canv.setStrokeColor(theme.MUTED)
         self.canv.setLineWidth(0.5)
         self.canv.line(self._left, _BELOW, self.width - _RIGHT, _BELOW)
-        for value, name in self._chart.x.ticks:
-            x, _ = self._at((value, 0))
+        ticks = self._chart.x.ticks
+        for (x, _), (_, name) in zip(self._at([(at, 0) for at, _ in ticks]), ticks, strict=True):
             self.canv.line(x, _BELOW, x, _BELOW - 3)
             furthest = self.width - self._typeface.width(name, _SIZE) / 2
             self._text(min(x, furthest), _BELOW - 12, name, anchor=0.5)
@@ -113,25 +129,23 @@ class Plot(Flowable):
                 self._draw_series(mark)
             case Guide():
                 for line in mark.lines:
-                    self._stroke([self._at(point) for point in line], style=None)
+                    self._stroke(self._at(line), style=None)
             case Labels():
                 for point, text in mark.texts:
-                    x, y = self._at(point)
+                    [(x, y)] = self._at([point])
                     self._text(x + 5, y - 2.6, text)
 
     def _draw_boxes(self, mark: Boxes) -> None:
         if not mark.boxes:
             return
-        path = self.canv.beginPath()
-        for left, right, bottom, top in mark.boxes:
-            (x0, y0), (x1, y1) = self._at((left, bottom)), self._at((right, top))
-            path.rect(x0, y0, x1 - x0, y1 - y0)
+        left, right, bottom, top = np.array(mark.boxes, dtype=float).T
+        (x0, y0), (x1, y1) = self._places(left, bottom), self._places(right, top)
         self.canv.setFillColor(mark.colour)
-        self.canv.drawPath(path, stroke=0, fill=1, fillMode=1)
+        self._path(" # # # # re" * len(x0), np.column_stack([x0, y0, x1 - x0, y1 - y0]), "f")
 
     def _draw_series(self, series: Series) -> None:
         runs = [
-            [self._at(point) for point in run if point]
+            self._at([point for point in run if point])
             for is_break, run in groupby(series.points, key=lambda point: point is None)
             if not is_break
         ]
@@ -146,24 +160,20 @@ class Plot(Flowable):
         """Join points in a series' style, or with none as a guide."""
         if len(points) < 2:
             return
-        path = self.canv.beginPath()
-        path.moveTo(*points[0])
-        for point in points[1:]:
-            path.lineTo(*point)
         self.canv.setStrokeColor(theme.INK if style is None else _COLOURS[style % len(_COLOURS)])
         self.canv.setLineWidth(0.6 if style is None else 0.9)
         self.canv.setLineJoin(1)
         self.canv.setDash([2.5, 2.5] if style is None else _DASHES[style % len(_DASHES)])
-        self.canv.drawPath(path)
+        self._path(" # # m" + " # # l" * (len(points) - 1), points, "S")
         self.canv.setDash([])
 
     def _dots(self, points: Sequence[Point], style: int, radius: float) -> None:
-        (dx, dy), *corners = _SHAPES[style % len(_SHAPES)]
-        path = self.canv.beginPath()
-        for x, y in points:
-            path.moveTo(x + radius * dx, y + radius * dy)
-            for across, up in corners:
-                path.lineTo(x + radius * across, y + radius * up)
-            path.close()
+        shape = radius * np.array(_SHAPES[style % len(_SHAPES)])
+        outline = " # # m" + " # # l" * (len(shape) - 1) + " h"
         self.canv.setFillColor(_COLOURS[style % len(_COLOURS)])
-        self.canv.drawPath(path, stroke=0, fill=1, fillMode=1)
+        self._path(outline * len(points), np.array(points)[:, None] + shape, "f")
+
+
+def _rounded(values: FloatArray) -> FloatArray:
+    """Round to hundredths as Python does. numpy rounds some halves the other way."""
+    return np.array([round(value, 2) for value in values.tolist()])

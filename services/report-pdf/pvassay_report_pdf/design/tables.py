@@ -8,7 +8,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Table
 
 from pvassay_report_pdf.design import theme
-from pvassay_report_pdf.design.blocks import Column, Facts, FigureGrid, Flagged, Grid
+from pvassay_report_pdf.design.blocks import Column, Facts, Flagged, Grid
 from pvassay_report_pdf.design.text import Style, Typesetter
 from pvassay_report_pdf.design.typeface import Weight
 
@@ -20,20 +20,19 @@ GAP = 10  # between columns
 LABEL_WIDTH = 132
 
 _SHORTEST_SPLIT_ROW = 60
-_FEWEST_ROWS_APART = 4
+FEWEST_ROWS_APART = 4
 _SMALL_SIZE = 6.8
 _ROW_PADDING = 2.2
-_CELL = Style(8)
-_ERROR = Style(6.3, colour=theme.MUTED)
-_HEADING = Style(7, Weight.MEDIUM, theme.MUTED)
-_RULES: list[Command] = [
+CELL = Style(8)
+HEADING = Style(7, Weight.MEDIUM, theme.MUTED)
+RULES: list[Command] = [
     ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
     ("LINEBELOW", *ALL, 0.3, theme.RULE),
     ("LINEBELOW", (0, 0), (-1, 0), 0.7, theme.DEEP),
 ]
 
 
-class _Table(Table):
+class HouseTable(Table):
     def split(self, availWidth: float, availHeight: float) -> list[Flowable]:  # noqa: N803
         """Cut a tall row sooner where only a sliver of it would be left over.
 
@@ -59,7 +58,7 @@ def table(
     """
     keeps_rows = has_heading and not can_split_rows
     base = [
-        ("FONT", *ALL, _CELL.weight, _CELL.size, _CELL.leading),
+        ("FONT", *ALL, CELL.weight, CELL.size, CELL.leading),
         ("TEXTCOLOR", *ALL, theme.INK),
         ("VALIGN", *ALL, "TOP"),
         ("TOPPADDING", *ALL, padding),
@@ -69,13 +68,13 @@ def table(
         ("LEFTPADDING", (0, 0), (0, -1), 0),
         ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
     ]
-    return _Table(
+    return HouseTable(
         [list(row) for row in rows],
         colWidths=list(widths),
-        style=[*base, *(_RULES if has_heading else []), *commands],
+        style=[*base, *(RULES if has_heading else []), *commands],
         repeatRows=int(has_heading),
         splitInRow=_SHORTEST_SPLIT_ROW if can_split_rows else 0,
-        rowSplitRange=(_FEWEST_ROWS_APART, -_FEWEST_ROWS_APART) if keeps_rows else None,
+        rowSplitRange=(FEWEST_ROWS_APART, -FEWEST_ROWS_APART) if keeps_rows else None,
         hAlign="LEFT",
         spaceBefore=2,
         spaceAfter=6,
@@ -100,16 +99,16 @@ def grid_table(grid: Grid, setter: Typesetter) -> Table:
     for index, style in enumerate(styles):
         cells = (index, 0), (index, -1)
         commands.append(("ALIGN", *cells, "RIGHT" if style.is_right else "LEFT"))
-        if style.size < _CELL.size:
+        if style.size < CELL.size:
             commands.append(("FONTSIZE", *cells, style.size))
-            commands.append(("TOPPADDING", *cells, _ROW_PADDING + _CELL.size - style.size))
+            commands.append(("TOPPADDING", *cells, _ROW_PADDING + CELL.size - style.size))
             commands.append(("BOTTOMPADDING", (index, 1), (index, -1), 0))
         if index and styles[index - 1].is_right and not style.is_right:
             # Figures set right would crowd the text that is set left beside them.
             commands.append(("LEFTPADDING", *cells, 1.5 * GAP))
             rooms[index] -= GAP
     headings = [
-        setter.text(column.heading, replace(_HEADING, is_right=not column.is_text))
+        setter.text(column.heading, replace(HEADING, is_right=not column.is_text))
         for column in grid.columns
     ]
     rows = [
@@ -125,51 +124,9 @@ def grid_table(grid: Grid, setter: Typesetter) -> Table:
     )
 
 
-def figure_table(grid: FigureGrid) -> Table:
-    """Give each column the width that it needs, and shrink the type if the page has less."""
-    styles = [_ERROR if is_error else _CELL for is_error in grid.errors]
-    needs = [
-        _width(heading.splitlines(), _HEADING.size, cells, style.size) + (4 if is_error else 6)
-        for (heading, *cells), style, is_error in zip(
-            grid.columns, styles, grid.errors, strict=True
-        )
-    ]
-    scale = min(1, theme.WIDTH / sum(needs))
-    spare = (theme.WIDTH - scale * sum(needs)) / (grid.errors.count(False) - 1)
-    widths = [
-        scale * need + (spare if index and not grid.errors[index] else 0)
-        for index, need in enumerate(needs)
-    ]
-    total = len(grid.columns[0]) - 1
-    commands: list[Command] = [
-        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
-        ("VALIGN", (0, 1), (-1, -1), "MIDDLE"),
-        ("RIGHTPADDING", *ALL, 0),
-        ("LEFTPADDING", *ALL, 0),
-    ]
-    for index, style in enumerate(styles):
-        cells = (index, 0), (index, -1)
-        commands.append(("FONT", *cells, style.weight, scale * style.size, style.leading))
-        commands.append(("TEXTCOLOR", *cells, style.colour))
-    commands += [
-        ("FONT", (0, 0), (-1, 0), _HEADING.weight, scale * _HEADING.size, _HEADING.leading),
-        ("TEXTCOLOR", (0, 0), (-1, 0), _HEADING.colour),
-        ("FONTNAME", (0, total), (-1, total), Weight.MEDIUM),
-        ("BACKGROUND", (0, total), (-1, total), theme.PANEL),
-    ]
-    rows = list(zip(*grid.columns, strict=True))
-    return table(rows, widths, commands, padding=1.5, has_heading=True, can_split_rows=False)
-
-
 def _column_style(column: Column) -> Style:
-    size = _SMALL_SIZE if column.is_small else _CELL.size
-    return replace(_CELL, size=size, is_right=not column.is_text)
-
-
-def _width(heading: Sequence[str], heading_size: float, cells: Sequence[str], size: float) -> float:
-    longest = max(cells, key=len)  # all digits have one width
-    lines = [(longest, size), *((line, heading_size) for line in heading)]
-    return max(stringWidth(text, Weight.MEDIUM, points) for text, points in lines)
+    size = _SMALL_SIZE if column.is_small else CELL.size
+    return replace(CELL, size=size, is_right=not column.is_text)
 
 
 def _cell(text: str, style: Style, room: float, setter: Typesetter) -> Cell:

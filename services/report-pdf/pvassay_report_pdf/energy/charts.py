@@ -121,10 +121,10 @@ def _both(plant: Plant, result: Evaluation, spans: Sequence[_Span], each: str) -
 
 
 def _energy(plant: Plant, spans: Sequence[_Span], each: str) -> Chart:
-    title = f"Net {plant.sides[0].upper()} energy, kWh" if plant.sides else "Irradiation, kWh/m²"
+    sides = plant.sides
+    title = f"Net {sides[0].upper()} energy, kWh" if sides else "Irradiation, kWh/m²"
     amounts = [
-        (span, span.lead.net_kwh if plant.sides else span.figures.irradiation_kwh_m2)
-        for span in spans
+        (span, span.lead.net_kwh if sides else span.figures.irradiation_kwh_m2) for span in spans
     ]
     fill = _fill(spans)
     bars = [(*span.edges(fill), 0.0, amount.value) for span, amount in amounts if amount]

@@ -28,6 +28,7 @@ from pvassay_shared.limits import limits
 
 MOST_ATTACHED_BYTES = 50_000_000
 MOST_ATTACHED_FILES = 200
+_LARGE_BYTES = 4_000_000  # above this, compress five times as fast, into a quarter more
 
 _UNSAFE_IN_A_NAME = re.compile(r"^[.\s-]+|[^\w .,()+-]")
 
@@ -69,7 +70,8 @@ def attach(pages: bytes, evidence: Evidence) -> bytes:
         attachment.alternative_name = TextStringObject(name)
         attachment.size = NumberObject(len(content))
         stream = cast(Any, attachment.pdf_object)["/EF"]["/F"]
-        writer._replace_object(stream.indirect_reference, stream.flate_encode())
+        level = 1 if len(content) > _LARGE_BYTES else 6
+        writer._replace_object(stream.indirect_reference, stream.flate_encode(level))
     pdf = io.BytesIO()
     writer.write(pdf)
     return pdf.getvalue()
