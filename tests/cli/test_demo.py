@@ -7,7 +7,7 @@ from pytest import approx
 
 import pvassay
 from pvassay.demo import fleet
-from pvassay.demo.roster import FLEET
+from pvassay.demo.members import FLEET
 from pvassay.remote.client import Client
 from pvassay.simulator import DESIGNS
 from tests.support.command import run

@@ -12,7 +12,8 @@ BAD_INPUT = 2
 
 # In the order of the help. Each imports what it needs when it runs, so that the help comes at once.
 _COMMAND_MODULES = (
-    *("evaluate", "losses", "contracts", "logs", "das_check", "details", "verify"),
+    *("evaluate", "losses", "contracts", "capacity_test"),
+    *("logs", "das_check", "details", "verify"),
     *("ect", "pvies", "solar_day"),
     *("demo", "serve", "upload"),
     *("gateway", "worker", "migrate", "keys"),

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich import box
 from rich.console import Console
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from pydantic import BaseModel
 
     from pvassay_shared.schemas.base import Notice
+
+Result = TypeVar("Result", bound="BaseModel")
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -54,6 +56,15 @@ def table(*headings: str, text_columns: int = 1) -> Table:
 
 def print_json(result: "BaseModel") -> None:
     sys.stdout.buffer.write(result.model_dump_json(indent=2).encode() + b"\n")
+
+
+def print_result(result: Result, summary: Callable[[Result], None], as_json: bool) -> None:
+    """Print a result as JSON or for people, and then its warnings."""
+    if as_json:
+        print_json(result)
+    else:
+        summary(result)
+    print_warnings(vars(result)["warnings"])
 
 
 def print_warnings(warnings: Iterable["Notice"]) -> None:

@@ -24,11 +24,12 @@ from pvassay_report_pdf.design.blocks import (
     given,
 )
 from pvassay_report_pdf.evidence.manifest import MANIFEST, Evidence, Role
-from pvassay_report_pdf.wording import NONE, in_print, words
+from pvassay_report_pdf.wording import in_print
 from pvassay_shared.images import PRINTED_SIDE_PX, read_image
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.conformity import Conformity, Verdict
 from pvassay_shared.schemas.report import Details
+from pvassay_shared.text.wording import NOTHING, label
 
 T = TypeVar("T")
 
@@ -126,12 +127,12 @@ def conformity_table(conformity: Sequence[Conformity]) -> Grid:
 
 
 def without_blank_columns(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> Grid:
-    kept = [index for index in range(len(columns)) if any(row[index] != NONE for row in rows)]
+    kept = [index for index in range(len(columns)) if any(row[index] != NOTHING for row in rows)]
     return Grid([columns[index] for index in kept], [[row[i] for i in kept] for row in rows])
 
 
 def verdict(outcome: str) -> str:
-    return Flagged(words(outcome)) if outcome in ("fail", "rejected") else words(outcome)
+    return Flagged(label(outcome)) if outcome in ("fail", "rejected") else label(outcome)
 
 
 def raw_data(evidence: Evidence) -> list[Block]:
@@ -205,7 +206,7 @@ def annexes(*contents: tuple[str, Sequence[Block]]) -> Section:
 def warning_list(warnings: Sequence[Notice]) -> list[Block]:
     shown, note = abridged(warnings, "warnings")
     columns = [Column("Warning", 1, is_text=True), Column("Finding", 3.3, is_text=True)]
-    rows = [[words(each.code), in_print(each.message)] for each in shown]
+    rows = [[label(each.code), in_print(each.message)] for each in shown]
     return [Grid(columns, rows), *note] if rows else ["The evaluation gave no warning."]
 
 

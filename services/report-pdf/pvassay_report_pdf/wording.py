@@ -7,15 +7,14 @@ from datetime import date, datetime
 
 from pvassay_report_pdf.advice import without_advice
 from pvassay_shared.schemas.pvies.selection import shown
-
-NONE = "–"
+from pvassay_shared.text.wording import NOTHING, month
 
 _QUOTED_OR_KEY = re.compile(r'"[^"]*"|`([a-z-][^`]*)`')
 
 
 def number(value: float | None, decimals: int, unit: str = "", signed: bool = False) -> str:
     if value is None or math.isnan(value):
-        return NONE
+        return NOTHING
     digits = f"{value:{'+' if signed else ''}z,.{decimals}f}".replace("-", "−")
     return f"{digits} {unit}".rstrip()
 
@@ -23,7 +22,7 @@ def number(value: float | None, decimals: int, unit: str = "", signed: bool = Fa
 def plain(value: float | None, unit: str = "", digits: int = 7) -> str:
     """Write a declared value with the digits that it has, up to so many."""
     if value is None:
-        return NONE
+        return NOTHING
     text = number(value, decimals_for([value], digits, most=9))
     return f"{text.rstrip('0').rstrip('.') if '.' in text else text} {unit}".rstrip()
 
@@ -40,25 +39,19 @@ def decimals_for(values: Iterable[float | None], digits: int = 4, most: int = 5)
 
 def share(ratio: float | None) -> str:
     """Write a service ratio."""
-    return NONE if ratio is None else shown(ratio)
+    return NOTHING if ratio is None else shown(ratio)
 
 
 def moment(time: datetime | None) -> str:
-    return time.isoformat(" ", "minutes")[:16] if time else NONE
+    return time.isoformat(" ", "minutes")[:16] if time else NOTHING
 
 
 def long_date(day: date) -> str:
-    # strftime would follow the machine's locale.
-    months = "January February March April May June July August September October November December"
-    return f"{day.day} {months.split()[day.month - 1]} {day.year}"
+    return f"{day.day} {month(day)}"
 
 
 def date_range(first: date, last: date) -> str:
     return long_date(first) if first == last else f"{long_date(first)} to {long_date(last)}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str]) -> str:
@@ -69,8 +62,3 @@ def in_print(message: str) -> str:
     """Give a message's findings alone, and quote any key that is left in them."""
     findings = without_advice(message)
     return _QUOTED_OR_KEY.sub(lambda found: f"“{found[1]}”" if found[1] else found[0], findings)
-
-
-def words(kind: str) -> str:
-    """Turn an enum's value, such as `grid-outage`, into a label."""
-    return kind.replace("-", " ").replace("_", " ").capitalize()

@@ -46,7 +46,8 @@ def test_the_first_releases_reports_verify_without_any_renderer(name, monkeypatc
     monkeypatch.setattr(issuing, "render", None)
     output = assert_verified(released(name))
     assert "Its wording and its charts' shapes were not compared" in output
-    assert "pip install pvassay==0.1.0 reportlab==" in output
+    assert "verify it with pvassay 0.1.0, reportlab " in output
+    assert "pip install" not in output  # on PyPI, that name could be anyone's
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from pvassay.api.energy import Progress, read_ledger, refuse_wrong_set_up
-from pvassay.api.inputs import Document, File, as_model, as_source
+from pvassay.api.inputs import Document, File, as_days, as_model, as_source
 from pvassay_ingest.tables import read_tables
 from pvassay_performance_ratio.contracts.budget import check_fit
 from pvassay_performance_ratio.contracts.pvsyst import HourlyModel
@@ -14,8 +14,6 @@ from pvassay_performance_ratio.contracts.statement import from_ledger
 from pvassay_shared.schemas.contracts.contract_file import Budget, Contract
 from pvassay_shared.schemas.contracts.statement import Statement
 from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.timeline.civil_time import parse_day
-from pvassay_shared.timeline.period_bounds import Bounds
 
 
 def statement(
@@ -46,8 +44,7 @@ def statement(
     folder = Path(contract).parent if isinstance(contract, str | PathLike) else Path()
     terms = with_months(terms, model_path(terms, folder))
     check_fit(plant, terms, contract_name)
-    first, last = parse_day(first), parse_day(last)
-    Bounds.of(first, last, plant.zone)  # refuses a wrong period before any log is read
+    first, last = as_days(plant, first, last)
     rows, entries, notices = read_ledger(plant, logs, logbook, progress=progress, for_losses=True)
     result = from_ledger(plant, terms, rows, entries, notices, first, last)
     refuse_wrong_set_up(name, result.warnings)

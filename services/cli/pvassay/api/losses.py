@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from datetime import date
 
 from pvassay.api.energy import Progress, read_ledger, refuse_wrong_set_up
-from pvassay.api.inputs import Document, File, as_model
+from pvassay.api.inputs import Document, File, as_days, as_model
 from pvassay_performance_ratio.losses.account import account_for_losses
 from pvassay_performance_ratio.losses.history import require_resource_and_output
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.energy.losses import Losses
 from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.timeline.civil_time import parse_day
-from pvassay_shared.timeline.period_bounds import Bounds
 
 
 def losses(
@@ -37,8 +35,7 @@ def losses(
         InputError: An input cannot be read, or the readings show that the plant file is wrong.
     """
     name, plant = as_model(plant, Plant)
-    first, last = parse_day(first), parse_day(last)
-    Bounds.of(first, last, plant.zone)  # refuses a wrong period before any log is read
+    first, last = as_days(plant, first, last)
     require_resource_and_output(plant)
     days, entries, notices = read_ledger(plant, logs, logbook, progress=progress, for_losses=True)
     result = account_for_losses(plant, days, entries, notices, first, last)

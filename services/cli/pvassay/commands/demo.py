@@ -26,7 +26,7 @@ def demo(
     if export:
         _write_export(FOLDER / "park")
     else:
-        _tour()
+        _run_stack()
 
 
 def _write_export(folder: Path) -> None:
@@ -39,7 +39,7 @@ def _write_export(folder: Path) -> None:
         write_file(folder / name, content)
 
 
-def _tour() -> None:
+def _run_stack() -> None:
     from pvassay.embedded.stack import embedded_stack
     from pvassay.outputs import write_file
     from pvassay.remote.client import Client
@@ -52,11 +52,11 @@ def _tour() -> None:
         Client(stack.url, stack.key) as client,
     ):
         from pvassay.demo.contracts import june_statement
-        from pvassay.demo.tour import run_tour
+        from pvassay.demo.known_truth import run_plants
         from pvassay.summaries.demo import print_outcomes
 
         err.print("Simulating plants, and uploading their logs", style="dim")
-        outcomes = run_tour(client, FOLDER)
+        outcomes = run_plants(client, FOLDER)
         err.print("Asking for a report and a statement", style="dim")
         report, statement = FOLDER / "report.pdf", FOLDER / "statement.pdf"
         write_file(report, client.report({"plant": outcomes[0].plant_id}))

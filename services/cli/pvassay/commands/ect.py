@@ -64,11 +64,7 @@ def calibrate(
     )
     if out:
         write_file(out, device.to_toml().encode())
-    if as_json:
-        terminal.print_json(device)
-    else:
-        print_calibration(device)
-    terminal.print_warnings(device.warnings)
+    terminal.print_result(device, print_calibration, as_json)
 
 
 @app.command()
@@ -121,8 +117,4 @@ def evaluate(
             pdf.write(result)
     if csv:
         write_file(csv, result.readings.to_csv().encode())
-    if as_json:
-        terminal.print_json(result)
-    else:
-        print_temperatures(result)
-    terminal.print_warnings(result.warnings)
+    terminal.print_result(result, print_temperatures, as_json)

@@ -1,22 +1,19 @@
 """`pvassay evaluate`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pvassay.options import AsJson, CsvFile, DetailsFile, ReportFile
+from pvassay.options import AsJson, CsvFile, DetailsFile, Logbook, Logs, PlantFile, ReportFile
 
 app = typer.Typer()
 
 
 @app.command()
 def evaluate(
-    plant: Annotated[Path, typer.Argument(metavar="PLANT.toml", help="The plant file.")],
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="The logger's files.")],
-    logbook: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Outages, failures and cleaning.")
-    ] = None,
+    plant: PlantFile,
+    logs: Logs,
+    logbook: Logbook = None,
     start: Annotated[
         str | None,
         typer.Option(
@@ -53,8 +50,4 @@ def evaluate(
             pdf.write(result, first, last)
     if csv:
         write_file(csv, to_csv(result.daily_rows()).encode())
-    if as_json:
-        terminal.print_json(result)
-    else:
-        print_evaluation(result)
-    terminal.print_warnings(result.warnings)
+    terminal.print_result(result, print_evaluation, as_json)

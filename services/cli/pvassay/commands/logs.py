@@ -5,7 +5,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from pvassay.options import AsJson
+from pvassay.options import (
+    AsJson,
+    Logs,
+)
 
 app = typer.Typer()
 
@@ -34,16 +37,12 @@ def inspect(
 
     with terminal.progress("Reading") as progress:
         result = inspection.inspect(Source.from_path(file), date_order, decimal, progress)
-    if as_json:
-        terminal.print_json(result)
-    else:
-        print_inspection(result)
-    terminal.print_warnings(result.warnings)
+    terminal.print_result(result, print_inspection, as_json)
 
 
 @app.command()
 def init(
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="The logger's files.")],
+    logs: Logs,
     date_order: DateOrder = None,
     decimal: Decimal = None,
 ) -> None:

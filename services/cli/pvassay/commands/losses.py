@@ -1,36 +1,38 @@
 """`pvassay losses`."""
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
-from pvassay.options import AsJson, CsvFile, DetailsFile, ReportFile
+from pvassay.options import (
+    AsJson,
+    CsvFile,
+    DetailsFile,
+    FirstDay,
+    LastDay,
+    Logbook,
+    Logs,
+    PlantFile,
+    ReportFile,
+)
 
 app = typer.Typer()
 
 
 @app.command()
 def losses(
-    plant: Annotated[Path, typer.Argument(metavar="PLANT.toml", help="The plant file.")],
-    logs: Annotated[
-        list[Path], typer.Argument(metavar="LOG...", help="All of them inform the trends.")
-    ],
-    logbook: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Outages, failures and cleaning.")
-    ] = None,
-    start: Annotated[
-        str | None, typer.Option("--from", metavar="DATE", help="The first day, as 2024-06-01.")
-    ] = None,
-    end: Annotated[
-        str | None, typer.Option("--to", metavar="DATE", help="The last day, which is included.")
-    ] = None,
+    plant: PlantFile,
+    logs: Logs,
+    logbook: Logbook = None,
+    start: FirstDay = None,
+    end: LastDay = None,
     as_json: AsJson = False,
     csv: CsvFile = None,
     report: ReportFile = None,
     details: DetailsFile = None,
 ) -> None:
-    """Say where the energy went, by cause, inverter and day."""
+    """Say where the energy went, by cause, inverter and day.
+
+    All the logs inform the trends, whatever the period.
+    """
     from pvassay import reporting, terminal
     from pvassay.api.losses import losses as account
     from pvassay.outputs import check_outputs, write_file
@@ -47,8 +49,4 @@ def losses(
             pdf.write(result, first, last)
     if csv:
         write_file(csv, to_csv(result.daily_rows()).encode())
-    if as_json:
-        terminal.print_json(result)
-    else:
-        print_losses(result)
-    terminal.print_warnings(result.warnings)
+    terminal.print_result(result, print_losses, as_json)

@@ -72,8 +72,4 @@ def score(
             pdf.write(result)
     if csv:
         write_file(csv, to_csv(result.daily_rows()).encode())
-    if as_json:
-        terminal.print_json(result)
-    else:
-        print_ranking(result)
-    terminal.print_warnings(result.warnings)
+    terminal.print_result(result, print_ranking, as_json)

@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pvassay.options import AsJson
+from pvassay.options import (
+    AsJson,
+    Logs,
+)
 
 app = typer.Typer()
 
@@ -13,7 +16,7 @@ app = typer.Typer()
 @app.command()
 def upload(
     plant_id: Annotated[str, typer.Argument(metavar="PLANT", help="Its id on the server.")],
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="The logger's files.")],
+    logs: Logs,
     plant: Annotated[
         Path | None,
         typer.Option(metavar="PLANT.toml", help="First create or replace the plant from this."),
@@ -45,8 +48,4 @@ def upload(
 
     with Client(url, key) as client, terminal.progress("Uploading") as progress:
         result = upload_logs(client, plant_id, logs, plant, logbook, timeout, progress)
-    if as_json:
-        terminal.print_json(result)
-    else:
-        print_evaluation(result)
-    terminal.print_warnings(result.warnings)
+    terminal.print_result(result, print_evaluation, as_json)

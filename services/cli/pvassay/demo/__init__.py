@@ -1,5 +1,5 @@
 """Simulated plants in; a server that holds them, and example files, out.
 
-It serves `pvassay demo` and `pvassay serve --demo`. Start with `roster`, then `tour`.
+`pvassay demo` runs `known_truth`. `pvassay serve --demo` fills a `fleet` with its `members`.
 `export` makes the tutorial's files.
 """

@@ -7,12 +7,12 @@ from pathlib import Path
 import tomli_w
 
 from pvassay.demo.sending import finish, send, write_files
+from pvassay.demo.utility import NO_CHANCE_TROUBLES
 from pvassay.remote.client import Client
 from pvassay.simulator.utility import (
     Instruments,
     Spell,
     Trouble,
-    Troubles,
     UtilityDesign,
     simulate_utility,
 )
@@ -33,9 +33,9 @@ _DESIGN = UtilityDesign(
     ratings_w=(250_000,) * 4,
     dc_ac_ratio=1.2,
     instruments=Instruments(gaps=0),
-    troubles=Troubles(outages=0, lost_signals=0, dead_strings=0, curtailments=0, grid_outages=0),
+    troubles=NO_CHANCE_TROUBLES,
 )
-_BEFALLS = (
+_SPELLS = (
     Spell(Trouble.OUTAGE, 9 * 24 + 9, 4 * 24, inverter=2),
     Spell(Trouble.GRID_OUTAGE, 20 * 24 + 11, 4),
     Spell(Trouble.CURTAILMENT, 24 * 24 + 11, 4, share=0.6),
@@ -63,7 +63,7 @@ def contract_for(plant: Plant) -> Contract:
 
 def june_statement(client: Client, folder: Path) -> bytes:
     """Write the plant's files and its contract in the folder, and give the statement's PDF."""
-    sim = simulate_utility(_DESIGN, first=date(2024, 6, 1), days=30, seed=3, spells=_BEFALLS)
+    sim = simulate_utility(_DESIGN, first=date(2024, 6, 1), days=30, seed=3, spells=_SPELLS)
     files, contract = write_files(sim, folder / PLANT_ID), contract_for(sim.plant)
     terms = tomli_w.dumps(contract.model_dump(exclude_defaults=True))
     files.plant.with_name("contract.toml").write_text(terms, encoding="utf-8")

@@ -5,11 +5,11 @@ from datetime import date
 
 import pandas as pd
 
+from pvassay.demo.utility import NO_CHANCE_TROUBLES
 from pvassay.simulator.utility import (
     Instruments,
     Spell,
     Trouble,
-    Troubles,
     UtilityDesign,
     UtilitySimulation,
     simulate_utility,
@@ -21,7 +21,7 @@ _DESIGN = UtilityDesign(
     site=replace(SITE, latitude=37.9, longitude=32.5, timezone="Europe/Istanbul", cloudiness=0.15),
     ratings_w=(250_000,) * 12,
     dc_ac_ratio=1.35,
-    troubles=Troubles(outages=0, lost_signals=0, dead_strings=0, curtailments=0, grid_outages=0),
+    troubles=NO_CHANCE_TROUBLES,
     instruments=Instruments(readings=Labelling.MEAN_ENDING, set_point=False, gaps=0),
 )
 _SPELLS = (

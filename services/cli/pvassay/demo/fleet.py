@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from pvassay.demo.contracts import UNDER_CONTRACT, contract_for
-from pvassay.demo.roster import FLEET, Member
+from pvassay.demo.members import FLEET, Member
 from pvassay.demo.sending import finish, send
 from pvassay.demo.utility import UtilityMember
 from pvassay.remote.client import Client, ServerError

@@ -1,4 +1,4 @@
-"""The demo's utility plant: sixty inverters on two arrays, and what has befallen them."""
+"""The demo's utility plant: sixty inverters on two arrays, and their recent faults."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -17,6 +17,11 @@ from pvassay_shared.schemas.plant.channel import Labelling
 from pvassay_shared.schemas.plant.mount import Mount, MountType
 from pvassay_shared.timeline.civil_time import parse_zone
 
+NO_CHANCE_TROUBLES = Troubles(
+    outages=0, lost_signals=0, dead_strings=0, curtailments=0, grid_outages=0
+)
+"""The demo's plants have only the spells that are listed for them."""
+
 _TRACKERS = Mount(
     type=MountType.SINGLE_AXIS, max_angle_deg=55, backtracking=True, ground_coverage_ratio=0.35
 )
@@ -25,7 +30,7 @@ _DESIGN = UtilityDesign(
     ratings_w=(250_000,) * 60,
     dc_ac_ratio=1.45,
     other_mounts=(_TRACKERS,),
-    troubles=Troubles(outages=0, lost_signals=0, dead_strings=0, curtailments=0, grid_outages=0),
+    troubles=NO_CHANCE_TROUBLES,
     instruments=Instruments(readings=Labelling.MEAN_ENDING, gaps=0),
 )
 # Their hours are from the start of today.

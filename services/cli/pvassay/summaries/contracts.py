@@ -12,6 +12,7 @@ from pvassay_shared.schemas.contracts.contract_file import Metric
 from pvassay_shared.schemas.contracts.decision import Outcome
 from pvassay_shared.schemas.contracts.statement import Statement
 from pvassay_shared.schemas.contracts.wording import energy, money
+from pvassay_shared.text.wording import NOTHING
 
 _COLOURS = {Outcome.MET: "green", Outcome.MISSED: "bold red"}
 
@@ -37,7 +38,7 @@ def print_capacity_test(result: CapacityTest) -> None:
         assumed = any(line.assumed for line in result.uncertainty_budget)
         grid.add_row("Capacity ratio", spread, Text("k = 2" + ", partly assumed" * assumed, "dim"))
     for label, watts in (("Measured", result.measured_w), ("Modelled", result.modelled_w)):
-        grid.add_row(label, wording.NOTHING if watts is None else f"{watts / 1000:,.5g} kW")
+        grid.add_row(label, NOTHING if watts is None else f"{watts / 1000:,.5g} kW")
     grid.add_row("At", wording.conditions(result.conditions))
     grid.add_row("Points", f"{result.minutes:,.0f} minutes on {result.days} days")
     sides = _filters("The plant", result.filters), _filters("The model", result.model_filters)
@@ -109,7 +110,7 @@ def _months(result: Statement) -> Table:
                 energy(result, budget.weather_adjusted_kwh),
                 index,
             )
-        coverage = wording.NOTHING if month.coverage_pct is None else f"{month.coverage_pct:.1f} %"
+        coverage = NOTHING if month.coverage_pct is None else f"{month.coverage_pct:.1f} %"
         rows.add_row(month.month, energy(result, month.delivered_kwh), *against, coverage)
     return rows
 

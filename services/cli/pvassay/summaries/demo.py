@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pvassay.demo.tour import DAYS, SPOILED_SHARE, Outcome
+from pvassay.demo.known_truth import DAYS, SPOILED_SHARE, Outcome
 from pvassay.terminal import out, table
 
 

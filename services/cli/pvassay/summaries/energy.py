@@ -12,11 +12,11 @@ from pvassay.terminal import out, printable, table
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.energy.evaluation import Estimate, Evaluation, Figures, SideFigures
 from pvassay_shared.schemas.energy.inverters import Resource, worst_first
+from pvassay_shared.text.wording import NOTHING
 
 _MOST_DAYS_LISTED = 31
 _LARGEST_EXCLUSIONS = 4
 _WORST_INVERTERS = 5
-_NOTHING = "–"
 
 
 def print_evaluation(result: Evaluation) -> None:
@@ -102,7 +102,7 @@ def _arrays(result: Evaluation) -> Table:
             (own.energy_kwh, decimals),
             (own.performance_ratio, 3),
         )
-        rows.add_row(printable(own.id), own.resource or _NOTHING, *(_number(*f) for f in figures))
+        rows.add_row(printable(own.id), own.resource or NOTHING, *(_number(*f) for f in figures))
     return rows
 
 
@@ -168,7 +168,7 @@ def _decimals(value: float) -> int:
 
 
 def _number(value: float | None, decimals: int) -> str:
-    return _NOTHING if value is None else f"{value:z,.{decimals}f}"
+    return NOTHING if value is None else f"{value:z,.{decimals}f}"
 
 
 def _value(estimate: Estimate | None, decimals: int) -> str:
@@ -185,8 +185,8 @@ def _ratio(estimate: Estimate | None) -> str:
 
 
 def _amount(estimate: Estimate | None, unit: str) -> str:
-    return f"{_expanded(estimate, _decimals(estimate.value))} {unit}" if estimate else _NOTHING
+    return f"{_expanded(estimate, _decimals(estimate.value))} {unit}" if estimate else NOTHING
 
 
 def _percent(value: float | None) -> str:
-    return _NOTHING if value is None else f"{value:.1f} %"
+    return NOTHING if value is None else f"{value:.1f} %"

@@ -7,10 +7,10 @@ from rich.text import Text
 
 from pvassay.terminal import out, printable, table
 from pvassay_shared.schemas.energy.losses import Cause, Losses, Step, Waterfall
+from pvassay_shared.text.wording import NOTHING
 
 _WORST_INCIDENTS = 8
 _BAR_WIDTH = 36
-_NOTHING = "–"
 
 
 def print_losses(result: Losses) -> None:
@@ -30,13 +30,13 @@ def _waterfall(period: Waterfall) -> Table:
     ends = [end for step in steps[1:-1] for end in (step.base_kwh, step.base_kwh + step.kwh)]
     for step in (steps[0], *(known.get(cause, cause) for cause in Cause), steps[-1]):
         if isinstance(step, Cause):
-            rows.add_row(f"  {step.label}", _NOTHING, _NOTHING, "", style="dim")
+            rows.add_row(f"  {step.label}", NOTHING, NOTHING, "", style="dim")
             continue
         share = period.share_pct(step.kwh)
         rows.add_row(
             f"  {step.label}" if step.cause else step.label,
             _kwh(step.kwh, period),
-            _NOTHING if share is None else f"{share:z.2f}",
+            NOTHING if share is None else f"{share:z.2f}",
             _bar(step, min(ends), max(ends)) if step.cause else "",
             style=None if step.cause else "bold",
         )

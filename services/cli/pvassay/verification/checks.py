@@ -20,13 +20,14 @@ from pvassay.verification.releases import as_printed_by, is_earlier
 from pvassay_ingest.source import Source
 from pvassay_report_pdf.evidence.manifest import Evidence, Role
 from pvassay_report_pdf.evidence.packing import software
-from pvassay_report_pdf.evidence.proofreading import page_differences
+from pvassay_report_pdf.evidence.page_comparison import page_differences
 from pvassay_report_pdf.evidence.unpacking import BrokenEvidenceError, unpack
 from pvassay_report_pdf.issuing import draw
 from pvassay_report_pdf.signing import is_signed, signatures
-from pvassay_report_pdf.wording import counted
+from pvassay_report_pdf.wording import listed
 from pvassay_shared.errors import InputError
 from pvassay_shared.limits import limits
+from pvassay_shared.text.wording import counted
 
 _DIFFERENCES_NAMED = 8
 _AGREES = "Recomputed from the raw data, it agrees"
@@ -177,11 +178,14 @@ def _remarks(evidence: Evidence, failed: bool) -> Iterator[str]:
     if manifest.scope.server_notices is not None:
         yield "A server issued it. Its warnings from reading the logs are taken as recorded."
     made_with, checked_with = _release(evidence), software()["pvassay"]
-    theirs = " ".join(f"{name}=={manifest.software.get(name)}" for name in software())
+    theirs = listed([f"{name} {manifest.software.get(name)}" for name in software()])
     if made_with != checked_with:
         yield f"It was made with pvassay {made_with}, and checked with {checked_with}."
     if _is_earlier(evidence):
-        yield "Its wording and its charts' shapes were not compared. For that, verify it after:"
-        yield f"  pip install {theirs}"
+        yield "Its wording and its charts' shapes were not compared."
     elif failed and manifest.software != software():
-        yield f"Other versions may be the cause. To be sure, verify it after: pip install {theirs}"
+        yield "Other versions may be the cause."
+    else:
+        return
+    yield f"To compare it exactly, verify it with {theirs}."
+    yield "Take that pvassay from your own source or wheel: it is not on PyPI."

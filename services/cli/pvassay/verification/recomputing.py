@@ -15,7 +15,7 @@ from pvassay.api.ect import evaluate_ect
 from pvassay.api.energy import ledger, with_surroundings
 from pvassay.api.pvies import score_pvies
 from pvassay_ingest.logbook import read_logbook
-from pvassay_ingest.logs.spool import read_logs
+from pvassay_ingest.logs.spool import Spool, read_logs
 from pvassay_ingest.source import Source
 from pvassay_performance_ratio.contracts.statement import from_ledger
 from pvassay_performance_ratio.losses.account import account_for_losses
@@ -23,7 +23,7 @@ from pvassay_performance_ratio.rollup import roll_up
 from pvassay_report_pdf.evidence.manifest import Evidence, Result, Role
 from pvassay_report_pdf.evidence.unpacking import Unpacked
 from pvassay_shared.errors import InputError
-from pvassay_shared.schemas.base import Input
+from pvassay_shared.schemas.base import Input, Notice
 from pvassay_shared.schemas.contracts.capacity_test import CapacitySettings, CapacityTest
 from pvassay_shared.schemas.contracts.contract_file import Contract
 from pvassay_shared.schemas.contracts.statement import Statement
@@ -83,6 +83,11 @@ class Case:
         name = self.evidence.manifest.entries(Role.SETUP)[0].name
         return parse_document(self.evidence.only(Role.SETUP), model, name)
 
+    def notices(self, spool: Spool) -> list[Notice]:
+        """Give the warnings from reading the logs. A server's are taken as it recorded them."""
+        recorded = self.evidence.manifest.scope.server_notices
+        return spool.warnings if recorded is None else recorded
+
     def logbook(self, plant: Plant) -> list[Event]:
         events, attachments = [], self.evidence.attachments
         for entry in self.evidence.manifest.entries(Role.LOGBOOK):
@@ -100,7 +105,7 @@ def energy(case: Case) -> Evaluation:
     with read_logs(plant, case.raw) as spool:
         days = ledger(plant, spool, logbook, scope.first, scope.last)
         days = with_surroundings(plant, spool, logbook, days)
-        notices = spool.warnings if scope.server_notices is None else scope.server_notices
+        notices = case.notices(spool)
     return roll_up(plant, days, logbook, notices, scope.first, scope.last, made_at(case.evidence))
 
 
@@ -128,7 +133,7 @@ def losses(case: Case) -> Losses:
     logbook = case.logbook(plant)
     with read_logs(plant, case.raw) as spool:
         rows = ledger(plant, spool, logbook, None, None)
-        notices = spool.warnings if scope.server_notices is None else scope.server_notices
+        notices = case.notices(spool)
     return account_for_losses(plant, rows, logbook, notices, scope.first, scope.last)
 
 
@@ -142,7 +147,7 @@ def statement(case: Case) -> Statement:
     version = json.loads(evidence.only(Role.RESULT))["contract"]["version"]
     with read_logs(plant, case.raw) as spool:
         rows = ledger(plant, spool, logbook, None, None)
-        notices = spool.warnings if scope.server_notices is None else scope.server_notices
+        notices = case.notices(spool)
     return from_ledger(plant, contract, rows, logbook, notices, scope.first, scope.last, version)
 
 
@@ -153,7 +158,7 @@ def capacity(case: Case) -> CapacityTest:
     settings = CapacitySettings.model_validate(json.loads(evidence.only(Role.RESULT))["settings"])
     bounds = Bounds.of(scope.first, scope.last, plant.zone)
     with read_logs(plant, case.raw) as spool:
-        notices = spool.warnings if scope.server_notices is None else scope.server_notices
+        notices = case.notices(spool)
         return run_test(plant, spool, case.logbook(plant), model, settings, bounds, notices)
 
 

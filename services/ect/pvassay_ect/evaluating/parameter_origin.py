@@ -37,7 +37,9 @@ def measured(device: Device, model: EctModel, term_applied: bool) -> tuple[Verdi
 
 def beyond_calibration(device: Device, summary: EctSummary) -> Iterator[Notice]:
     lowest, highest = summary.min_ect_c, summary.max_ect_c
-    if device.calibration and device.calibration.points and lowest is not None and highest:
+    if lowest is None or highest is None:
+        return
+    if device.calibration and device.calibration.points:
         coolest, warmest = _range_c(device.calibration)
         if (beyond_k := max(coolest - lowest, highest - warmest)) > _BEYOND_K:
             message = (

@@ -55,6 +55,21 @@ class Period:
         first = latest - (int(str(self.preset)) - 1) * ONE_DAY
         return Period(self.preset, max(first, earliest), latest)
 
+    def within(self, with_data: tuple[dt.date, dt.date] | None) -> "Period":
+        """Give a preset its dates at a plant, from the first and last day that it has data for."""
+        return self.ending(with_data[1], with_data[0]) if with_data else self
+
+
+def neighbours(
+    day: dt.date, with_data: tuple[dt.date, dt.date] | None
+) -> dict[str, dt.date | None]:
+    """Give the days that a day's page links to. They lead towards the data, and not past it."""
+    first, last = with_data or (day, day)
+    return {
+        "earlier": min(day - ONE_DAY, last) if day > first else None,
+        "later": max(day + ONE_DAY, first) if day < last else None,
+    }
+
 
 async def _period(
     days: Preset = Preset.MONTH,

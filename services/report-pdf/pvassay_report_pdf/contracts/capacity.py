@@ -1,9 +1,9 @@
 """The capacity test's report."""
 
 from collections.abc import Iterator, Sequence
+from math import hypot
 
 from pvassay_report_pdf.contracts.charts import scatter_chart
-from pvassay_report_pdf.contracts.closing import brief, item, uncertainty_table
 from pvassay_report_pdf.design.blocks import (
     Block,
     Column,
@@ -15,18 +15,12 @@ from pvassay_report_pdf.design.blocks import (
     Report,
 )
 from pvassay_report_pdf.evidence.manifest import Evidence
-from pvassay_report_pdf.wording import (
-    NONE,
-    counted,
-    date_range,
-    decimals_for,
-    in_print,
-    number,
-    plain,
-    words,
-)
+from pvassay_report_pdf.short_report import brief, item
+from pvassay_report_pdf.wording import date_range, decimals_for, in_print, number, plain
 from pvassay_shared.schemas.contracts import wording
 from pvassay_shared.schemas.contracts.capacity_test import CapacityTest, Filtered, Fit
+from pvassay_shared.schemas.energy.evaluation import COVERAGE_FACTOR, BudgetLine
+from pvassay_shared.text.wording import NOTHING, counted, label
 
 _METHOD = (
     "The power of the plant, and that of its model, are each fitted to the weather by least "
@@ -99,7 +93,7 @@ def _facts(result: CapacityTest) -> Facts:
                 "Points",
                 f"{found}; {needed} are needed",
             ),
-            (f"{words(settings.rule)} rule", settings.rule.meaning),
+            (f"{label(settings.rule)} rule", settings.rule.meaning),
         ]
     )
 
@@ -111,7 +105,7 @@ def _filters(filters: Sequence[Filtered], what: str) -> Iterator[Block]:
         Column("Removed"),
         Column("Left"),
     ]
-    rows = [[words(f.filter), f.detail, f"{f.removed:,}", f"{f.remaining:,}"] for f in filters]
+    rows = [[label(f.filter), f.detail, f"{f.removed:,}", f"{f.remaining:,}"] for f in filters]
     start = [what, "", "", f"{filters[0].removed + filters[0].remaining:,}"]
     yield Grid(columns, [start, *rows, ["Fitted", "", "", rows[-1][-1]]], has_total=True)
 
@@ -132,18 +126,36 @@ def _fits(result: CapacityTest) -> Iterator[Block]:
 
 
 def _fit(fit: Fit) -> list[str]:
-    coefficients = (NONE if a is None else plain(a, digits=6) for a in fit.coefficients)
+    coefficients = (NOTHING if a is None else plain(a, digits=6) for a in fit.coefficients)
     return [*coefficients, _kilowatts(fit.residual_w), _kilowatts(fit.power_w.value)]
 
 
 def _uncertainty(result: CapacityTest) -> Iterator[Block]:
     if result.uncertainty_budget:
-        yield uncertainty_table(result.uncertainty_budget)
+        yield _uncertainty_table(result.uncertainty_budget)
         yield Note(
             "Each instrument counts by the fit’s sensitivity to it. A fit’s own error takes the "
             "points of one day as related. The model is what was promised, so it has no error."
         )
 
 
+def _uncertainty_table(lines: Sequence[BudgetLine]) -> Grid:
+    columns = [
+        Column("Source", 3, is_text=True),
+        Column("Basis", 2, is_text=True),
+        Column("Uncertainty\n% of the result, k = 2", 1.4),
+    ]
+    rows = [
+        [line.source, "Assumed: none is declared" if line.assumed else "", _expanded(line.rse_pct)]
+        for line in lines
+    ]
+    total = ["Together", "Root sum of squares", _expanded(hypot(*(each.rse_pct for each in lines)))]
+    return Grid(columns, [*rows, total], has_total=True)
+
+
+def _expanded(rse_pct: float) -> str:
+    return number(COVERAGE_FACTOR * rse_pct, 2)
+
+
 def _kilowatts(watts: float | None) -> str:
-    return NONE if watts is None else number(watts / 1000, decimals_for([watts / 1000]))
+    return NOTHING if watts is None else number(watts / 1000, decimals_for([watts / 1000]))

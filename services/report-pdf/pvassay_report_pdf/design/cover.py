@@ -20,7 +20,7 @@ from pvassay_report_pdf.design.plot import Plot
 from pvassay_report_pdf.design.tables import ALL, table
 from pvassay_report_pdf.design.text import NOTE, Style, Typesetter, height
 from pvassay_report_pdf.design.typeface import Typeface, Weight
-from pvassay_report_pdf.wording import NONE
+from pvassay_shared.text.wording import NOTHING
 
 _CAUTIONS_SHOWN = 9
 _LONGEST_CAUTION = 250
@@ -95,7 +95,7 @@ def _tile(headline: Headline, size: float, setter: Typesetter) -> list[Flowable]
     return [
         *setter.text(headline.label, replace(_LABEL, after=3)),
         setter.figure(
-            headline.value, "" if headline.value == NONE else headline.unit, style, _UNIT_SIZE
+            headline.value, "" if headline.value == NOTHING else headline.unit, style, _UNIT_SIZE
         ),
         *setter.text(headline.remark, replace(NOTE, after=0)),
     ]

@@ -23,11 +23,12 @@ from pvassay_report_pdf.design.blocks import (
 )
 from pvassay_report_pdf.ect import charts
 from pvassay_report_pdf.evidence.manifest import Evidence
-from pvassay_report_pdf.wording import NONE, counted, number, plain, words
+from pvassay_report_pdf.wording import number, plain
 from pvassay_shared.schemas.ect.device import Calibration, Device, FitMethod
 from pvassay_shared.schemas.ect.evaluation import EctBudgetLine, EctEvaluation, EctModel
 from pvassay_shared.schemas.energy.evaluation import COVERAGE_FACTOR
 from pvassay_shared.schemas.report import Details
+from pvassay_shared.text.wording import NOTHING, counted, label
 
 _READINGS_PRINTED = 200
 
@@ -166,8 +167,8 @@ def _calibration(result: EctEvaluation, calibration: Calibration) -> Facts:
     }
     checks = [
         (
-            words(check.name),
-            f"{words(check.verdict)}; worst residual {number(check.worst_residual_k, 2, 'K')}",
+            label(check.name),
+            f"{label(check.verdict)}; worst residual {number(check.worst_residual_k, 2, 'K')}",
         )
         for check in result.device.checks
     ]
@@ -188,7 +189,7 @@ def _results(result: EctEvaluation) -> Iterator[Block]:
     summary = result.summary
     yield _summary(result)
     statuses = [
-        f"{words(status)}: {count:,}" for status, count in summary.statuses.items() if count
+        f"{label(status)}: {count:,}" for status, count in summary.statuses.items() if count
     ]
     extremes = f"{number(summary.min_ect_c, 2, '°C')} to {number(summary.max_ect_c, 2, '°C')}"
     yield Facts([("Readings", "; ".join(statuses)), ("Range", extremes if summary.valid else None)])
@@ -245,13 +246,13 @@ def _readings(result: EctEvaluation) -> Iterator[Block]:
     rows = [
         [
             str(each.row),
-            each.time or NONE,
+            each.time or NOTHING,
             number(each.voc_v, 4 if result.device.voc_ref_v < 10 else 3),
             number(each.irradiance_w_m2, 1),
             number(each.sensor_c, 2),
             number(each.ect_c, 2),
             _expanded(each.uncertainty_k),
-            words(each.status),
+            label(each.status),
         ]
         for each in islice(readings, _READINGS_PRINTED)
     ]

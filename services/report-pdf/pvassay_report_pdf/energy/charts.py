@@ -17,7 +17,6 @@ from pvassay_report_pdf.design.charts import (
     date_axis,
     value_axis,
 )
-from pvassay_report_pdf.wording import counted
 from pvassay_shared.schemas.energy.evaluation import (
     BudgetLine,
     Day,
@@ -27,6 +26,7 @@ from pvassay_shared.schemas.energy.evaluation import (
     SideFigures,
 )
 from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.text.wording import counted
 
 _DAYS_IN_A_CHART = 400
 _RATIO_SCALE = (-0.2, 1.4)  # a dim day's ratio can be anything, and would flatten all the others

@@ -12,10 +12,11 @@ from pvassay_report_pdf.design.blocks import (
     Note,
     Subheading,
 )
-from pvassay_report_pdf.wording import NONE, decimals_for, listed, number
+from pvassay_report_pdf.wording import decimals_for, listed, number
 from pvassay_shared.schemas.energy.evaluation import Estimate, Evaluation, Figures, SideFigures
 from pvassay_shared.schemas.plant.channel import Side
 from pvassay_shared.schemas.plant.plant_file import MountType, Plant, Technology
+from pvassay_shared.text.wording import NOTHING
 
 # Each of a side's figures: its name, its heading in a narrow column, and its unit.
 _FIGURES = {
@@ -126,11 +127,17 @@ def _decimals(field: str, estimates: Iterable[Estimate | None]) -> int:
 
 def _total(name: str, unit: str, estimate: Estimate | None) -> list[str]:
     if estimate is None:
-        return [name, unit, NONE, NONE, NONE]
+        return [name, unit, NOTHING, NOTHING, NOTHING]
     decimals = decimals_for([estimate.value]) if unit else 3
     spread = estimate.expanded_uncertainty
     value, error = number(estimate.value, decimals), number(estimate.rse_pct, 2)
-    return [name, unit, value, error, NONE if spread is None else f"± {number(spread, decimals)}"]
+    return [
+        name,
+        unit,
+        value,
+        error,
+        NOTHING if spread is None else f"± {number(spread, decimals)}",
+    ]
 
 
 class _Tables:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from pvassay_report_pdf.common_items import verdict, without_blank_columns
 from pvassay_report_pdf.design.blocks import Block, Column, Grid, Item, Note, Subheading, given
-from pvassay_report_pdf.wording import NONE, number, plain, words
+from pvassay_report_pdf.wording import number, plain
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.plant.channel import Channel, Labelling, Quantity
 from pvassay_shared.schemas.plant.layout import SUM_OF_INVERTERS
 from pvassay_shared.schemas.plant.plant_file import Plant, Technology
 from pvassay_shared.schemas.report import Details
+from pvassay_shared.text.wording import NOTHING, label
 
 _TECHNIQUES = {
     Labelling.INSTANT: "Trapezoids over the real steps",
@@ -78,10 +79,10 @@ def channel_table(channels: Sequence[Channel]) -> Grid:
             channel.id,
             quantity_name(channel.quantity),
             _uncertainty(channel),
-            channel.sensor_class or NONE,
+            channel.sensor_class or NOTHING,
             plain(channel.height_m),
-            str(channel.calibrated_on or NONE),
-            str(channel.calibration_due or NONE),
+            str(channel.calibrated_on or NOTHING),
+            str(channel.calibration_due or NOTHING),
         ]
         for channel in channels
     ]
@@ -90,7 +91,7 @@ def channel_table(channels: Sequence[Channel]) -> Grid:
 
 def quantity_name(quantity: Quantity) -> str:
     if quantity.flow and quantity.side:
-        return f"{words(quantity.flow)} {quantity.side.upper()}"
+        return f"{label(quantity.flow)} {quantity.side.upper()}"
     names = {
         Quantity.DNI: "DNI",
         Quantity.POA_GLOBAL: "In-plane global",
@@ -100,7 +101,7 @@ def quantity_name(quantity: Quantity) -> str:
         Quantity.INVERTER_AC: "Inverter AC",
         Quantity.INVERTER_DC: "Inverter DC",
     }
-    return names.get(quantity, words(quantity))
+    return names.get(quantity, label(quantity))
 
 
 def _is_integrated(quantity: Quantity) -> bool:
@@ -122,7 +123,7 @@ def _uncertainty(channel: Channel) -> str:
             return plain(value, unit)
     if _is_integrated(channel.quantity):
         return f"{plain(channel.expanded_uncertainty_pct, '%')}, assumed"
-    return NONE
+    return NOTHING
 
 
 def _logger_checks(plant: Plant) -> list[Block]:
@@ -135,7 +136,7 @@ def _logger_checks(plant: Plant) -> list[Block]:
     rows = [
         [
             check.channel,
-            words(check.when),
+            label(check.when),
             verdict("pass" if check.is_sound else "fail"),
             number(check.gain_error_pct, 2, signed=True),
         ]

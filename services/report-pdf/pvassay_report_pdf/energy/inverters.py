@@ -6,11 +6,12 @@ from pvassay_report_pdf.design import theme
 from pvassay_report_pdf.design.blocks import Block, Column, Grid, Note
 from pvassay_report_pdf.design.charts import Axis, Boxes, Chart, Mark, date_axis
 from pvassay_report_pdf.energy.site import describe_mount
-from pvassay_report_pdf.wording import NONE, counted, decimals_for, number, power
+from pvassay_report_pdf.wording import decimals_for, number, power
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.energy.inverter_map import Band, telling_days, unusual_runs
 from pvassay_shared.schemas.energy.inverters import InverterFigures, Resource, worst_first
 from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.text.wording import NOTHING, counted
 
 MOST_ROWS = 30
 
@@ -43,9 +44,9 @@ def _arrays(plant: Plant, result: Evaluation) -> list[Block]:
     rows = [
         [
             own.id,
-            describe_mount(plane.mount) if plane.mount else NONE,
-            (own.resource or NONE).capitalize(),
-            power(own.rated_power_w) if own.rated_power_w else NONE,
+            describe_mount(plane.mount) if plane.mount else NOTHING,
+            (own.resource or NOTHING).capitalize(),
+            power(own.rated_power_w) if own.rated_power_w else NOTHING,
             number(own.irradiation_kwh_m2, 2),
             number(own.energy_kwh, decimals),
             number(own.performance_ratio, 3),

@@ -15,12 +15,13 @@ from pvassay_report_pdf.design.blocks import (
     Subheading,
 )
 from pvassay_report_pdf.energy import charts, time_map
-from pvassay_report_pdf.wording import decimals_for, moment, number, words
+from pvassay_report_pdf.wording import decimals_for, moment, number
 from pvassay_shared.schemas.energy.evaluation import COVERAGE_FACTOR, Evaluation, Sensor
 from pvassay_shared.schemas.energy.ledger import Excluded, Reason
 from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.schemas.report import Details
 from pvassay_shared.solar.sky import Sky
+from pvassay_shared.text.wording import label
 from pvassay_shared.timeline.civil_time import Days, to_ms
 
 _PERIODS_LISTED = 20
@@ -84,7 +85,7 @@ def _by_reason(excluded: Mapping[Reason, Excluded]) -> Grid:
     decimals = decimals_for(each.energy_kwh for each in excluded.values())
     rows = [
         [
-            words(reason),
+            label(reason),
             number(each.hours, 2),
             number(each.daylight_hours, 2),
             number(each.irradiation_kwh_m2, 3),
@@ -111,7 +112,7 @@ def _longest(plant: Plant, result: Evaluation) -> Iterator[Block]:
         [
             moment(each.start),
             moment(each.end),
-            words(each.reason),
+            label(each.reason),
             number((each.end - each.start).total_seconds() / 3600, 2),
             number(hours, 2),
         ]
@@ -151,7 +152,7 @@ def _sensors(result: Evaluation, details: Details) -> Iterator[Block]:
 
 def _sensor_row(sensor: Sensor) -> list[str]:
     rejected = [
-        f"{words(why)} {number(hours, 2, 'h')}" for why, hours in sensor.rejected_hours.items()
+        f"{label(why)} {number(hours, 2, 'h')}" for why, hours in sensor.rejected_hours.items()
     ]
     return [
         sensor.id,

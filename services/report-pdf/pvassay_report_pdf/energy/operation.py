@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from pvassay_report_pdf.common_items import abridged, optional, required
 from pvassay_report_pdf.design.blocks import Block, Column, Facts, Grid, Item, Note, given
-from pvassay_report_pdf.wording import NONE, moment, number, words
+from pvassay_report_pdf.evidence.manifest import Evidence
+from pvassay_report_pdf.wording import moment, number
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.plant.logbook import DOWNTIME_KINDS, EXCUSED_KINDS, Event, EventKind
 from pvassay_shared.schemas.plant.plant_file import Plant, Technology
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.text.wording import NOTHING, label
 
 _DOWNTIME = (*EXCUSED_KINDS, *DOWNTIME_KINDS, EventKind.SENSOR_FAULT)
 _COLUMNS = [
@@ -20,8 +21,8 @@ _COLUMNS = [
 ]
 
 
-def items(plant: Plant, result: Evaluation, details: Details) -> list[Item]:
-    energy = details.energy
+def items(plant: Plant, result: Evaluation, evidence: Evidence) -> list[Item]:
+    energy = evidence.details.energy
     sensors = "pyrheliometers" if plant.technology is Technology.CPV else "pyranometers"
     downtime = _entries(result, _DOWNTIME)
     if downtime:
@@ -31,7 +32,8 @@ def items(plant: Plant, result: Evaluation, details: Details) -> list[Item]:
                 "monitoring outages, curtailment and force majeure are excluded."
             )
         )
-    cleaning = _entries(result, [EventKind.ARRAY_CLEANING, EventKind.RAIN])
+    snow = [EventKind.SNOW] if evidence.manifest.edition > 1 else []
+    cleaning = _entries(result, [EventKind.ARRAY_CLEANING, EventKind.RAIN, *snow])
     wiping = _entries(result, [EventKind.SENSOR_CLEANING])
     return [
         Item("v", "Maintenance plan, and departures from it", [given(energy.maintenance)]),
@@ -61,7 +63,7 @@ def _totals(events: Sequence[Event]) -> Facts:
     by_kind = {kind: [_hours(each) for each in events if each.kind is kind] for kind in EventKind}
     return Facts(
         [
-            (words(kind), f"{len(hours):,} in all, lasting {number(sum(hours), 2, 'h')}")
+            (label(kind), f"{len(hours):,} in all, lasting {number(sum(hours), 2, 'h')}")
             for kind, hours in by_kind.items()
             if hours
         ]
@@ -74,6 +76,6 @@ def _hours(event: Event) -> float:
 
 def _row(event: Event) -> list[str]:
     share = "" if event.fraction is None else number(100 * event.fraction, 1, "%")
-    whole = NONE if event.kind in (EventKind.RAIN, EventKind.NOTE) else "All"
+    whole = NOTHING if event.kind in (EventKind.RAIN, EventKind.NOTE) else "All"
     affected = ", ".join(filter(None, [event.channel, share])) or whole
-    return [moment(event.start), number(_hours(event), 2), words(event.kind), affected, event.note]
+    return [moment(event.start), number(_hours(event), 2), label(event.kind), affected, event.note]

@@ -17,8 +17,6 @@ from pvassay_report_pdf.energy import (
 from pvassay_report_pdf.energy.figures import resource_name
 from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.wording import (
-    NONE,
-    counted,
     date_range,
     decimals_for,
     in_print,
@@ -31,6 +29,7 @@ from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.energy.evaluation import Estimate, Evaluation, SideFigures
 from pvassay_shared.schemas.plant.plant_file import Plant, Technology
 from pvassay_shared.schemas.report import Details
+from pvassay_shared.text.wording import NOTHING, counted
 
 # These warnings put the result itself in doubt, so they head the first page's list.
 _WRONG_SETUP = (
@@ -70,7 +69,7 @@ def energy_report(plant: Plant, result: Evaluation, evidence: Evidence) -> Repor
         Section("The device and its site", site.items(plant, result, evidence)),
         Section("Method and figures", method),
         Section("Instruments", instruments.items(plant, details)),
-        Section("Operation", operation.items(plant, result, details)),
+        Section("Operation", operation.items(plant, result, evidence)),
         Section("Results", outcome),
         Section(
             "Data and authorisation", [Item("ee", "Raw data", common.raw_data(evidence)), *closing]
@@ -142,7 +141,7 @@ def _headline(
     label: str, estimate: Estimate | None, unit: str = "", decimals: int | None = None
 ) -> Headline:
     if estimate is None:
-        return Headline(label, NONE, unit, "Nothing was counted")
+        return Headline(label, NOTHING, unit, "Nothing was counted")
     decimals = decimals_for([estimate.value]) if decimals is None else decimals
     expanded = estimate.expanded_uncertainty
     remark = f"± {number(expanded, decimals)} (k = 2)" if expanded else ""

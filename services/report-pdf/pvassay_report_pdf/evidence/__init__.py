@@ -1,4 +1,4 @@
 """A report's inputs in; attachments from which anyone can recompute it out, and back.
 
-Start with `manifest`, then `packing` and `unpacking`.
+Start with `manifest`, then `packing` and `unpacking`. `page_comparison` serves `verify`.
 """

@@ -22,6 +22,7 @@ from pvassay_shared.schemas.report import Details, ReportKind, Sha256
 from pvassay_shared.timeline.period_bounds import Bound
 
 MANIFEST = "manifest.json"
+EDITION = 2
 
 Version = Annotated[str, StringConstraints(pattern=r"^[0-9A-Za-z.+!-]{1,60}$")]
 Result = Evaluation | EctEvaluation | PviesEvaluation | Losses | Statement | CapacityTest
@@ -107,8 +108,10 @@ class Scope(Model):
 
 class Manifest(Model):
     schema_version: Literal[1] = 1
-    """It fixes the evidence's form and the pages that follow from it, since `verify` draws them
-    again. A release that changes either takes a new number, and keeps the old ones working."""
+    """Of the evidence's form."""
+    edition: int = 1
+    """Of the pages. `verify` draws a report of its own release again, so a change to what they
+    print takes a new number, and keeps the old ones working. Edition 2 lists the logbook's snow."""
     software: dict[str, Version]
     scope: Scope
     files: list[Entry]

@@ -13,6 +13,7 @@ from pypdf import PdfWriter
 from pypdf.generic import NumberObject, TextStringObject
 
 from pvassay_report_pdf.evidence.manifest import (
+    EDITION,
     MANIFEST,
     Archive,
     Entry,
@@ -56,7 +57,9 @@ def pack(scope: Scope, exhibits: Sequence[Exhibit], archive_path: Path) -> Evide
                 content = attachments[name] = file.read()
             entries[name] = _entry(name, exhibit, hashlib.sha256(content).hexdigest(), len(content))
     files = [entries[name] for name in stored]
-    manifest = Manifest(software=software(), scope=scope, files=files, archive=archive)
+    manifest = Manifest(
+        edition=EDITION, software=software(), scope=scope, files=files, archive=archive
+    )
     return Evidence(
         manifest, {MANIFEST: manifest.model_dump_json(indent=2).encode(), **attachments}
     )

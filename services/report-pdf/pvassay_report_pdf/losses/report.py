@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from pvassay_report_pdf import common_items as common
-from pvassay_report_pdf.contracts.closing import brief, item
 from pvassay_report_pdf.design.blocks import (
     Block,
     Column,
@@ -16,8 +15,10 @@ from pvassay_report_pdf.design.blocks import (
 )
 from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.losses import charts
-from pvassay_report_pdf.wording import date_range, decimals_for, in_print, moment, number, words
+from pvassay_report_pdf.short_report import brief, item
+from pvassay_report_pdf.wording import date_range, decimals_for, in_print, moment, number
 from pvassay_shared.schemas.energy.losses import AVOIDABLE, INVERTER_CAUSES, Cause, Losses
+from pvassay_shared.text.wording import label
 
 _INCIDENTS = 15
 _INVERTERS = 10
@@ -115,10 +116,10 @@ def _trends(result: Losses) -> list[Block]:
     if aged := result.degradation:
         rate = number(aged.rate_pct_year, 2, "% a year", signed=True)
         found = f"{rate} ({_interval(aged.low, aged.high, 2)}), from all the attached logs"
-        facts.append(("Degradation", f"{found}. Method: {words(aged.method).lower()}."))
+        facts.append(("Degradation", f"{found}. Method: {label(aged.method).lower()}."))
     if dirt := result.soiling:
         found = f"{number(dirt.loss_pct, 1, '%')} ({_interval(dirt.low, dirt.high, 1)})"
-        facts.append(("Soiling", f"{found}. Method: {words(dirt.method).lower()}."))
+        facts.append(("Soiling", f"{found}. Method: {label(dirt.method).lower()}."))
         if gain := dirt.cleaning_gain_kwh_day:
             amount = number(gain, decimals_for([gain], 2), "kWh a day")
             facts.append(("Cleaning would gain", f"{amount}, as of the period’s last day."))

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pvassay_report_pdf.common_items import verdict, without_blank_columns
 from pvassay_report_pdf.design.blocks import Block, Column, Facts, Grid, Note, Subheading
 from pvassay_report_pdf.pvies import charts
-from pvassay_report_pdf.wording import NONE, listed, number, plain, words
+from pvassay_report_pdf.wording import listed, number, plain
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.pvies.campaign import Lighting, Load, Refrigerator, Services
 from pvassay_shared.schemas.pvies.preselection import ServiceKind
 from pvassay_shared.schemas.pvies.selection import Phase, PviesEvaluation
+from pvassay_shared.text.wording import NOTHING, label
 
 _PHASES = {
     Phase.CHARGE: "Test 2A, charge with the loads off",
@@ -88,7 +89,7 @@ def preselection(result: PviesEvaluation) -> Iterator[Block]:
     )
     for model in result.models:
         checks = model.preselection_checks
-        yield Subheading(f"Model {model.id}: {words(model.preselection).lower()}")
+        yield Subheading(f"Model {model.id}: {label(model.preselection).lower()}")
         assessed = [check for check in checks if check.verdict is not Verdict.NOT_ASSESSED]
         if not assessed:
             yield "Nothing was declared."
@@ -109,10 +110,10 @@ def calendar(result: PviesEvaluation) -> Iterator[Block]:
     rows = [
         [
             _PHASES[each.phase],
-            str(each.first or NONE),
-            str(each.last or NONE),
+            str(each.first or NOTHING),
+            str(each.last or NOTHING),
             *(number(days, 0) for days in (each.days, each.qualifying_days, each.required_days)),
-            str(each.days_after_end or NONE),
+            str(each.days_after_end or NOTHING),
         ]
         for each in result.phases
     ]

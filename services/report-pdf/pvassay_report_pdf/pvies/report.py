@@ -20,9 +20,10 @@ from pvassay_report_pdf.design.blocks import (
 )
 from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.pvies import charts, programme, samples, shortfalls
-from pvassay_report_pdf.wording import NONE, date_range, listed, number, plain, share
+from pvassay_report_pdf.wording import date_range, listed, number, plain, share
 from pvassay_shared.schemas.pvies.selection import ModelResult, PviesEvaluation, Selection
 from pvassay_shared.schemas.report import Details
+from pvassay_shared.text.wording import NOTHING
 
 
 def pvies_report(result: PviesEvaluation, evidence: Evidence) -> Report:
@@ -117,7 +118,7 @@ def _ranking(result: PviesEvaluation) -> Iterator[Block]:
     ]
     rows = [
         [
-            str(model.rank or NONE),
+            str(model.rank or NOTHING),
             model.id,
             common.verdict(model.verdict),
             *(share(ratio) for ratio in (model.s_good, model.s_bad, model.s_global)),

@@ -7,7 +7,7 @@ from pvassay_report_pdf.common_items import abridged, verdict, without_blank_col
 from pvassay_report_pdf.design.blocks import Block, Column, Flagged, Grid, Note, Subheading
 from pvassay_report_pdf.pvies import charts
 from pvassay_report_pdf.pvies.programme import service_name
-from pvassay_report_pdf.wording import NONE, counted, listed, number, share
+from pvassay_report_pdf.wording import listed, number, share
 from pvassay_shared.schemas.pvies.selection import (
     Inspection,
     ModelResult,
@@ -15,6 +15,7 @@ from pvassay_shared.schemas.pvies.selection import (
     PviesEvaluation,
     SampleResult,
 )
+from pvassay_shared.text.wording import NOTHING, counted
 
 
 def service(result: PviesEvaluation) -> Iterator[Block]:
@@ -63,11 +64,11 @@ def indexes(result: PviesEvaluation) -> Iterator[Block]:
 
 def nameplates(result: PviesEvaluation) -> Iterator[Block]:
     rows = [
-        [sample, model.id, *(mark or NONE for _, mark in model.nameplate(sample))]
+        [sample, model.id, *(mark or NOTHING for _, mark in model.nameplate(sample))]
         for model in result.campaign.models
         for sample in model.samples
     ]
-    if any(cell != NONE for row in rows for cell in row[2:]):
+    if any(cell != NOTHING for row in rows for cell in row[2:]):
         shares = {"Sample": 1, "Model": 1, "Maker": 2, "Type": 2, "Serial number": 2, "Made": 1.3}
         columns = [Column(name, width, is_text=True) for name, width in shares.items()]
         yield without_blank_columns(columns, rows)
@@ -93,7 +94,7 @@ def inspections(result: PviesEvaluation) -> Iterator[Block]:
     if rows:
         yield without_blank_columns([*columns, Column("Battery left\n%", 0.8)], rows)
     findings = [
-        [sample.id, str(line.test), line.item or NONE, _finding(line), line.note or ""]
+        [sample.id, str(line.test), line.item or NOTHING, _finding(line), line.note or ""]
         for sample in samples
         for line in sample.inspections
         if line.passed is False or line.waived or line.note
@@ -145,7 +146,7 @@ def _inspected(sample: SampleResult, test: int) -> str:
     lines = [line for line in sample.inspections if line.test == test]
     dates = sorted({str(line.date) for line in lines if line.date})
     names = list(dict.fromkeys(line.inspector for line in lines if line.inspector))
-    return ", ".join([*dates, *names]) or NONE
+    return ", ".join([*dates, *names]) or NOTHING
 
 
 def _outcome(sample: SampleResult, test: int) -> str:

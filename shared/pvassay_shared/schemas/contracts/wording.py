@@ -8,8 +8,8 @@ from pvassay_shared.schemas.contracts.contract_file import Span
 from pvassay_shared.schemas.contracts.decision import Outcome
 from pvassay_shared.schemas.contracts.statement import Settlement, Statement, Step, StepCause
 from pvassay_shared.schemas.energy.losses import Cause, Incident
+from pvassay_shared.text.wording import NOTHING, label, number
 
-NOTHING = "–"
 AS_BUILT = (
     "A budget allows for usual losses, such as clipping and soiling. “Plant as built” gives that "
     "allowance back, so it offsets those steps where the plant does as designed."
@@ -48,7 +48,7 @@ def shown(settlement: Settlement) -> Shown:
 
 
 def verdict(outcome: Outcome) -> str:
-    return outcome.replace("-", " ").capitalize()
+    return label(outcome)
 
 
 def probability(pct: float | None) -> str:
@@ -61,13 +61,13 @@ def probability(pct: float | None) -> str:
 def money(amount: float | None, currency: str | None = None, signed: bool = False) -> str:
     if amount is None:
         return NOTHING
-    return f"{_number(amount, 2, signed)} {currency or ''}".rstrip()
+    return f"{number(amount, 2, signed)} {currency or ''}".rstrip()
 
 
 def energy(result: Statement, kwh: float | None, signed: bool = False) -> str:
     """Write kWh, with decimals only in the statement of a small plant."""
     largest = max(abs(result.delivered_kwh), result.budget.energy_kwh if result.budget else 0)
-    return NOTHING if kwh is None else _number(kwh, 2 * (largest < _SMALL_KWH), signed)
+    return NOTHING if kwh is None else number(kwh, 2 * (largest < _SMALL_KWH), signed)
 
 
 def terms(result: Statement) -> str:
@@ -157,7 +157,7 @@ def conditions(at: Conditions | None) -> str:
         (at.air_temperature_c, 2, "°C"),
         (at.wind_speed_m_s, 2, "m/s"),
     ]
-    return ", ".join(f"{_number(x, n)} {unit}" for x, n, unit in parts if x is not None)
+    return ", ".join(f"{number(x, n)} {unit}" for x, n, unit in parts if x is not None)
 
 
 def capacity_story(result: CapacityTest) -> str:
@@ -193,8 +193,3 @@ def _outcome(result: Statement) -> str:
         return f"{text} Damages come to {owed}{so_far}."
     verdicts = {each.verdict for each in result.guarantees}
     return f"{text} Nothing is owed." if verdicts == {Outcome.MET} else text
-
-
-def _number(value: float, decimals: int, signed: bool = False) -> str:
-    sign = "+" if signed and round(value, decimals) else ""
-    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")

@@ -15,7 +15,7 @@ from pvassay.verification.pages.reading_order import Row, margins_and_rows
 from pvassay.verification.pages.transcript import VERDICTS, Transcript, without_axes, without_index
 from pvassay.verification.pages.visibility import foreign_images, hidden_text
 from pvassay_report_pdf.evidence.manifest import Evidence, Role
-from pvassay_report_pdf.evidence.proofreading import additions
+from pvassay_report_pdf.evidence.page_comparison import additions
 from pvassay_report_pdf.issuing import draw
 
 _UNIT = r"(?:\s(?:[kMG]?Wh?(?:/m²)?|[%Kh]|°C))?"

@@ -4,22 +4,23 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from pvassay_gateway.console.charts.figure import (
+    DAY_MS,
     Chart,
     Key,
     Spec,
     area,
     caption,
+    date_axis,
     figure,
     plain,
-    x_axis,
     y_axis,
 )
 from pvassay_gateway.console.display import wording
 from pvassay_gateway.fleet.overview import DIM_KWH_M2
 from pvassay_shared.schemas.energy.evaluation import Day, Estimate, Evaluation
+from pvassay_shared.text.wording import number
 from pvassay_shared.timeline.civil_time import ONE_DAY
 
-_DAY_MS = 86_400_000
 _MOST_MARKED_DAYS = 100
 _FEW_DAYS = 8
 _RATIO_RANGE = (-0.1, 1.5)  # a wild day must not flatten the others
@@ -29,17 +30,13 @@ def daily_chart(result: Evaluation, rated_power_w: float | None) -> Chart:
     days = result.days
     dates = [day.date.isoformat() for day in days]
     irradiation = [wording.value_of(day.irradiation_kwh_m2) for day in days]
-    axis = x_axis(type="date", hoverformat="%a %-d %b %Y", fixedrange=True, anchor="free")
-    axis["tickformatstops"] = [
-        {"dtickrange": [None, 20 * _DAY_MS], "value": "%-d %b"},
-        {"dtickrange": [20 * _DAY_MS, None], "value": "%b %Y"},
-    ]
+    axis = date_axis("%a %-d %b %Y", anchor="free")
     if days:
         room = max(_FEW_DAYS - len(days), 0) // 2 * ONE_DAY  # or one day's bar would fill the chart
         first, last = days[0].date - room, days[-1].date + room
         axis["range"] = [f"{first - ONE_DAY} 09:00", f"{last} 15:00"]
     if len(days) < _FEW_DAYS:  # plotly would put ticks at the hours
-        axis |= {"dtick": 2 * _DAY_MS, "tick0": dates[0] if dates else None}
+        axis |= {"dtick": 2 * DAY_MS, "tick0": dates[0] if dates else None}
     if not (result.period.lead and rated_power_w):
         bars = _bars("Irradiation", dates, irradiation, "sun", "kWh/m²")
         title = caption("Irradiation, kWh/m²", 1)
@@ -85,7 +82,7 @@ def _bars(name: str, dates: list[str], values: list[float | None], colour: str, 
         "name": name,
         "x": dates,
         "y": plain(values),
-        "width": 0.75 * _DAY_MS,
+        "width": 0.75 * DAY_MS,
         "marker": {"color": colour, "line": {"width": 0}},
         "hovertemplate": f"%{{y:,.4r}} {unit}",
     }
@@ -96,7 +93,7 @@ def _ratio_line(dates: list[str], ratios: Sequence[Estimate | None]) -> Spec:
         "name": "Ratio",
         "x": dates,
         "y": plain(map(wording.value_of, ratios)),
-        "customdata": [wording.number(wording.expanded(ratio), 3) for ratio in ratios],
+        "customdata": [number(wording.expanded(ratio), 3) for ratio in ratios],
         "yaxis": "y2",
         "mode": "lines+markers",
         "line": {"color": "deep", "width": 1.5},

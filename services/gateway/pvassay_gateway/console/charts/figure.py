@@ -11,6 +11,8 @@ from pvassay_shared.arrays import FloatArray, IntArray
 
 Spec = dict[str, Any]
 
+DAY_MS = 86_400_000
+
 _MOST_POINTS = 4000
 _LINE_COLOURS = 6
 # Plotly reads tags and entities in any label, and %{...} in a trace's name.
@@ -64,6 +66,17 @@ def x_axis(**options: object) -> Spec:
     }
     labels = {"automargin": True, "tickangle": 0, "ticklabelstandoff": 6}
     return {"showgrid": False, "zeroline": False} | labels | spikes | options
+
+
+def date_axis(hover: str, **options: object) -> Spec:
+    """Label days, or months where they are many."""
+    formats = [
+        {"dtickrange": [None, 20 * DAY_MS], "value": "%-d %b"},
+        {"dtickrange": [20 * DAY_MS, None], "value": "%b %Y"},
+    ]
+    return (
+        x_axis(type="date", hoverformat=hover, fixedrange=True, tickformatstops=formats) | options
+    )
 
 
 def y_axis(bottom: float, top: float, **options: object) -> Spec:

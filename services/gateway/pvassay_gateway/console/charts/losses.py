@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pvassay_gateway.console.charts.figure import (
+    DAY_MS,
     Chart,
     Key,
     Spec,
     caption,
+    date_axis,
     figure,
     plain,
-    x_axis,
     y_axis,
 )
 from pvassay_gateway.console.display import wording
@@ -29,11 +30,6 @@ COLOURS = {
 }
 
 _MOST_DAYS = 92
-_DAY_MS = 86_400_000
-_TICKS = [
-    {"dtickrange": [None, 20 * _DAY_MS], "value": "%-d %b"},
-    {"dtickrange": [20 * _DAY_MS, None], "value": "%b %Y"},
-]
 
 
 @dataclass(frozen=True)
@@ -142,5 +138,5 @@ def _line(colour: str) -> Spec:
 
 
 def _dates(hover: str, days: int | None) -> Spec:
-    few = {"dtick": _DAY_MS} if days and days < 8 else {}  # plotly would put ticks at the hours
-    return x_axis(type="date", hoverformat=hover, fixedrange=True, tickformatstops=_TICKS, **few)
+    few = {"dtick": DAY_MS} if days and days < 8 else {}  # plotly would put ticks at the hours
+    return date_axis(hover, **few)

@@ -5,10 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
 
-from pvassay_gateway.console.display import vocabulary, wording
+from pvassay_gateway.console.display import vocabulary
 from pvassay_gateway.fleet.performance import DayView, RejectedSpan
 from pvassay_shared.schemas.energy.evaluation import Exclusion
 from pvassay_shared.schemas.plant.logbook import EXCUSED_KINDS, Event
+from pvassay_shared.text.wording import label
 from pvassay_shared.timeline.civil_time import ONE_DAY, midnight_ms, to_datetime
 
 
@@ -33,14 +34,14 @@ class Mark:
 
 def marks_of(view: DayView, zone: dt.tzinfo) -> list[Mark]:
     found: list[tuple[Effect, str, Exclusion | RejectedSpan | Event]] = [
-        *((Effect.EXCLUDED, wording.label(x.reason).lower(), x) for x in view.exclusions),
+        *((Effect.EXCLUDED, label(x.reason).lower(), x) for x in view.exclusions),
         *(
             (Effect.REJECTED, f"{name} {vocabulary.REJECTIONS[span.reason]}", span)
             for name, sensor in view.sensors_w_m2.items()
             for span in sensor.rejected
         ),
         *(
-            (Effect.NOTED, wording.label(event.kind).lower(), event)
+            (Effect.NOTED, label(event.kind).lower(), event)
             for event in view.events
             if event.kind not in EXCUSED_KINDS  # these are among the exclusions
         ),

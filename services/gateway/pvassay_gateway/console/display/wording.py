@@ -9,11 +9,9 @@ from typing import Any, Protocol
 from markupsafe import Markup, escape
 
 from pvassay_shared.schemas.energy.evaluation import Estimate
-
-NOTHING = "–"
+from pvassay_shared.text.wording import NOTHING, counted, label, month, number
 
 # strftime would follow the machine's locale.
-_MONTHS = "January February March April May June July August September October November December"
 _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 
@@ -21,13 +19,6 @@ _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 class Dated(Protocol):
     first: dt.date | None
     last: dt.date | None
-
-
-def number(value: float | None, decimals: int = 0, signed: bool = False) -> str:
-    if value is None or math.isnan(value):
-        return NOTHING
-    sign = "+" if signed and round(value, decimals) else ""
-    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
 
 
 def decimals(value: float | None, digits: int = 4) -> int:
@@ -69,10 +60,6 @@ def duration(seconds: float | None) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
     parts = [f"{hours:,}\xa0h"] * bool(hours) + [f"{minutes}\xa0min"] * bool(minutes)
     return " ".join(parts)
-
-
-def month(date: dt.date) -> str:
-    return f"{_MONTHS.split()[date.month - 1]} {date.year}"
 
 
 def day(date: dt.date | None, year: bool = True) -> str:
@@ -127,15 +114,6 @@ def ago(time: dt.datetime | None) -> str:
     return (
         f"{minutes // 60:.0f}\xa0h ago" if minutes < 60 * 48 else f"{minutes // 1440:.0f} days ago"
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def label(kind: str) -> str:
-    """Turn an enum's value or a field's name, such as `grid-outage`, into a label."""
-    return kind.replace("-", " ").replace("_", " ").capitalize()
 
 
 def sentence(text: str) -> str:

@@ -6,8 +6,8 @@ from functools import cache
 
 from pydantic import BaseModel
 
-from pvassay_gateway.console.display import wording
 from pvassay_shared.schemas.report import Details, ReportKind
+from pvassay_shared.text.wording import label
 
 _SECTIONS = {
     "laboratory": "Laboratory",
@@ -66,5 +66,5 @@ def carried_over(earlier: Details, lasting: tuple[str, ...]) -> dict[str, str]:
 def _item(model: type[BaseModel], name: str, place: str) -> Item:
     field = model.model_fields[name]
     control = "date" if field.annotation == date | None else "text" if name in _SHORT else "lines"
-    label = _LABELS.get(name) or wording.label(name)
-    return Item(f"{place}.{name}", label, " ".join((field.description or "").split()), control)
+    called = _LABELS.get(name) or label(name)
+    return Item(f"{place}.{name}", called, " ".join((field.description or "").split()), control)

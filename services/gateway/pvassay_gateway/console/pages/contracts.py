@@ -63,8 +63,8 @@ def statement_page(
     if with_data and request.query_params.keys().isdisjoint({"days", "from", "to"}):
         ended = (month for month in months if month.last and month.last <= with_data[1])
         period = next(ended, Period(Preset.ALL))
-    elif with_data:
-        period = period.ending(with_data[1], earliest=with_data[0])
+    else:
+        period = period.within(with_data)
     if with_data and has_contract:
         result = contracts.statement(store, caller, plant.id, period.first, period.last, version)
     return render(

@@ -15,6 +15,7 @@ from pvassay_gateway.console.display.marks import marks_of
 from pvassay_gateway.console.forms.fields import Form, FormDep
 from pvassay_gateway.console.guard import page_router
 from pvassay_gateway.console.pages.logbook import enter
+from pvassay_gateway.console.period import neighbours
 from pvassay_gateway.console.progress import ProgressDep
 from pvassay_gateway.console.rendering import render
 from pvassay_gateway.console.subject import PlantDep
@@ -61,14 +62,12 @@ def enter_on_day(
 
 def _day(store: Store, caller: Caller, plant: StoredPlant, date: dt.date) -> dict[str, object]:
     dates.check_period(date, date)
-    first, last = dates.with_data(store, caller, plant.id) or (date, date)
     clock = Clock(date, plant.zone)
     shown: dict[str, object] = {
         "plant": plant,
         "date": date,
         "clock": clock,
-        "earlier": min(date - ONE_DAY, last) if date > first else None,
-        "later": max(date + ONE_DAY, first) if date < last else None,
+        **neighbours(date, dates.with_data(store, caller, plant.id)),
         "entries": logbook.page(store, caller, plant.id, EVERYTHING, date, date).items,
         "findings": findings_on(store, caller, plant.id, date),
         "is_today": date == dt.datetime.now(plant.zone).date(),

@@ -12,7 +12,7 @@ from pvassay_gateway.console.addresses import redirect, url
 from pvassay_gateway.console.charts.day import Clock
 from pvassay_gateway.console.charts.inverters import heat_map, inverter_chart
 from pvassay_gateway.console.guard import page_router
-from pvassay_gateway.console.period import PeriodDep
+from pvassay_gateway.console.period import PeriodDep, neighbours
 from pvassay_gateway.console.rendering import render
 from pvassay_gateway.console.subject import PlantDep
 from pvassay_gateway.fleet import alerts, dates, inverters
@@ -53,8 +53,7 @@ def inverters_page(
     search: str = "",
     page: Annotated[int, Query(ge=1)] = 1,
 ) -> Response:
-    if with_data := dates.with_data(store, caller, plant.id):
-        period = period.ending(with_data[1], earliest=with_data[0])
+    period = period.within(dates.with_data(store, caller, plant.id))
     result = inverters.over_period(store, caller, plant.id, period.first, period.last)
     chosen = [own for own in result.inverters if search.strip().casefold() in own.id.casefold()]
     pages = max(-(-len(chosen) // ROWS_A_PAGE), 1)
@@ -97,7 +96,6 @@ def inverter_day_page(
         return redirect(url(f"/plants/{plant.id}/inverters", **{"from": date, "to": date}))
     inverters.require(plant, inverter)
     dates.check_period(date, date)
-    first, last = dates.with_data(store, caller, plant.id) or (date, date)
     reach = DAYS_AROUND * ONE_DAY
     around = inverters.over_period(store, caller, plant.id, date - reach, date + reach)
     own = [figures for figures in around.inverters if figures.id == inverter]
@@ -110,8 +108,7 @@ def inverter_day_page(
         plant=plant,
         inverter=plant.layout.inverter(inverter),
         date=date,
-        earlier=min(date - ONE_DAY, last) if date > first else None,
-        later=max(date + ONE_DAY, first) if date < last else None,
+        **neighbours(date, dates.with_data(store, caller, plant.id)),
         view=view,
         chart=view and inverter_chart(view, plant.layout.inverter(inverter), clock),
         days=around.days,

@@ -29,8 +29,7 @@ _INVERTERS = 10
 def plant_losses_page(
     request: Request, store: StoreDep, caller: CallerDep, plant: PlantDep, period: PeriodDep
 ) -> Response:
-    if with_data := dates.with_data(store, caller, plant.id):
-        period = period.ending(with_data[1], earliest=with_data[0])
+    period = period.within(dates.with_data(store, caller, plant.id))
     result = None
     if can_account_for(plant):
         result = losses.of_plant(store, caller, plant.id, period.first, period.last)

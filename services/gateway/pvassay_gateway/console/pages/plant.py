@@ -30,8 +30,7 @@ def plant_page(
     request: Request, store: StoreDep, caller: CallerDep, plant: PlantDep, period: PeriodDep
 ) -> Response:
     with_data = dates.with_data(store, caller, plant.id)
-    if with_data:
-        period = period.ending(with_data[1], earliest=with_data[0])
+    period = period.within(with_data)
     result = performance.evaluate(store, caller, plant.id, period.first, period.last)
     return render(
         request,

@@ -31,7 +31,7 @@ class Outcome:
     evaluation: Evaluation
 
 
-def run_tour(client: Client, folder: Path) -> list[Outcome]:
+def run_plants(client: Client, folder: Path) -> list[Outcome]:
     """Write each plant's files in the folder, send them, and collect what the service found."""
     truths, jobs = {}, []
     for seed, (plant_id, (fault, logger)) in enumerate(_PLANTS.items()):

@@ -28,7 +28,7 @@ _LATELY = timedelta(days=5)
 
 
 @dataclass(frozen=True)
-class Mishap:
+class RecentFault:
     """A fault over a share of the sunshine, between two days that are counted back from today."""
 
     fault: Fault
@@ -41,7 +41,7 @@ class Member:
     id: str
     design: Design
     logger: Logger = _MEANS
-    mishaps: tuple[Mishap, ...] = ()
+    faults: tuple[RecentFault, ...] = ()
     output_left: float = 1
     """What is left of the output lately, as when some trackers have stalled."""
     clock_ahead_min: int = 0
@@ -56,7 +56,7 @@ class Member:
         today = self.today(now)
         damage = [
             Damage(each.fault, each.share, (today - timedelta(start), today - timedelta(end)))
-            for each in self.mishaps
+            for each in self.faults
             for start, end in [each.days_ago]
         ]
         days, seed = (today - first).days + 1, int.from_bytes(self.id.encode())
@@ -97,18 +97,21 @@ FLEET: tuple[Member | UtilityMember, ...] = (
         "demo-la-mancha",
         _at(DUAL_AXIS, "La Mancha CPV", (38.7, -4.1, 700, "Europe/Madrid"), 800, 0.3),
         Logger(flows=(Quantity.GROSS_AC, Quantity.PARASITIC_AC, Quantity.GROSS_DC)),
-        (Mishap(Fault.GRID_OUTAGE, 0.2, (11, 10)), Mishap(Fault.LOG_HOLES, 0.02, (40, 14))),
+        (
+            RecentFault(Fault.GRID_OUTAGE, 0.2, (11, 10)),
+            RecentFault(Fault.LOG_HOLES, 0.02, (40, 14)),
+        ),
     ),
     Member(
         "demo-breisgau",
         _at(FLAT_PLATE, "Breisgau rooftop", (48.0, 7.8, 280, "Europe/Berlin"), 60, 0.45),
         Logger(5, Labelling.MEAN_ENDING, Metering.COUNTER, flows=(Quantity.NET_AC,)),
-        (Mishap(Fault.METER_DROPOUTS, 0.02, (40, 8)),),
+        (RecentFault(Fault.METER_DROPOUTS, 0.02, (40, 8)),),
     ),
     Member(
         "demo-kalahari",
         _at(LOW_CONCENTRATION, "Kalahari 7×", (-28.4, 21.3, 840, "Africa/Johannesburg"), 1500, 0.2),
-        mishaps=(Mishap(Fault.PLANT_FAILURE, 1, (18, 17)),),
+        faults=(RecentFault(Fault.PLANT_FAILURE, 1, (18, 17)),),
     ),
     Member(
         "demo-red-centre",
@@ -122,7 +125,7 @@ FLEET: tuple[Member | UtilityMember, ...] = (
     Member(
         "demo-atacama",
         _at(DUAL_AXIS, "Atacama CPV", (-22.5, -68.9, 2300, "America/Santiago"), 1200, 0.05),
-        mishaps=(Mishap(Fault.UNLOGGED_FAILURE, 1, (2, 0)),),
+        faults=(RecentFault(Fault.UNLOGGED_FAILURE, 1, (2, 0)),),
     ),
     Member(
         "demo-draa",
@@ -133,12 +136,12 @@ FLEET: tuple[Member | UtilityMember, ...] = (
         "demo-sonora",
         _at(SINGLE_AXIS, "Sonora troughs", (29.1, -111.0, 210, "America/Hermosillo"), 250),
         Logger(),
-        (Mishap(Fault.SENSOR_SHADED, 1, (4, 0)),),
+        (RecentFault(Fault.SENSOR_SHADED, 1, (4, 0)),),
     ),
     Member(
         "demo-negev",
         _at(DUAL_AXIS, "Negev CPV", (30.8, 34.8, 480, "Asia/Jerusalem"), 400),
-        mishaps=tuple(Mishap(Fault.SENSORS_OFF_SUN, 0.2, (day, day)) for day in range(4)),
+        faults=tuple(RecentFault(Fault.SENSORS_OFF_SUN, 0.2, (day, day)) for day in range(4)),
     ),
     Member(
         "demo-mojave",
@@ -148,7 +151,7 @@ FLEET: tuple[Member | UtilityMember, ...] = (
     Member(
         "demo-thar",
         _at(FLAT_PLATE, "Thar solar park", (27.5, 71.9, 180, "Asia/Kolkata"), 2000, 0.2),
-        mishaps=(Mishap(Fault.POWER_HOLES, 0.45, (3, 0)),),
+        faults=(RecentFault(Fault.POWER_HOLES, 0.45, (3, 0)),),
     ),
     Member(
         "demo-alentejo",
