@@ -107,7 +107,9 @@ class Gateway(httpx.Client):
 @contextmanager
 def running_gateway(folder, port=0, **settings):
     if not structlog.is_configured():  # or a request's line would be printed between two tests
-        structlog.configure(logger_factory=structlog.stdlib.LoggerFactory())
+        # The default would take ten seconds to draw a traceback with all its variables.
+        plain = [structlog.processors.format_exc_info, structlog.processors.KeyValueRenderer()]
+        structlog.configure(plain, logger_factory=structlog.stdlib.LoggerFactory())
     server = http_server(local_settings(folder, **settings))
     with listen("127.0.0.1", port, "") as listener:
         port = listener.getsockname()[1]

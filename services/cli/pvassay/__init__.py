@@ -4,8 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pvassay.api.budget import read_budget
     from pvassay.api.capacity import capacity_test
-    from pvassay.api.contracts import read_budget, statement
+    from pvassay.api.contracts import statement
     from pvassay.api.das import check_logger
     from pvassay.api.ect import calibrate_ect, evaluate_ect
     from pvassay.api.energy import evaluate
@@ -48,7 +49,7 @@ _HOMES = {
     "evaluate": "pvassay.api.energy",
     "evaluate_ect": "pvassay.api.ect",
     "losses": "pvassay.api.losses",
-    "read_budget": "pvassay.api.contracts",
+    "read_budget": "pvassay.api.budget",
     "score_pvies": "pvassay.api.pvies",
     "solar_day": "pvassay_shared.solar.reference_day",
     "statement": "pvassay.api.contracts",

@@ -1,5 +1,7 @@
 """The `pvassay` command."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -41,6 +43,9 @@ def _root(
 
 
 def main() -> None:
+    # A tenth of a command's time went on searching its libraries for garbage, last of all at exit.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="pvassay")
     except PvassayError as error:

@@ -2,8 +2,8 @@
 
 import io
 import re
+import zipfile
 
-import openpyxl
 import pytest
 from standardwebhooks import Webhook
 
@@ -71,16 +71,16 @@ def test_a_schedule_is_set_shown_again_and_ended(api, admin):
 
 
 def test_the_blank_workbook_is_the_one_that_the_command_writes(api, admin, made, tmp_path):
-    def cells(content):
-        return {
-            sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(content))
-        }
+    def parts(content):
+        """Give all that a workbook holds, but for the time at which it was made."""
+        book = zipfile.ZipFile(io.BytesIO(content))
+        return {name: book.read(name) for name in book.namelist() if name != "docProps/core.xml"}
 
     run("pvies", "template", EXAMPLES / "pvies/campaign.toml", "--out", tmp_path / "blank.xlsx")
     [link] = [link for link in made["workbooks"].links if link.endswith("/result")]
     job = api.post("/v1/pvies/templates", files={"campaign": example("pvies/campaign.toml")})
     for answer in (admin.get(link), api.get(api.finish(job.json())["result_url"])):
         assert answer.headers["content-disposition"].endswith('.xlsx"')
-        assert cells(answer.content) == cells((tmp_path / "blank.xlsx").read_bytes())
+        assert parts(answer.content) == parts((tmp_path / "blank.xlsx").read_bytes())
     refused = admin.submit(admin.visit("/console/pvies"), "workbook", {"plan": ("a.toml", b"=")})
     assert (refused.status, refused.text.count("a.toml")) == (422, 1)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from pvassay.api.contracts import read_model
+from pvassay.api.budget import read_model
 from pvassay.api.energy import ledger, refuse_wrong_set_up
 from pvassay.api.inputs import Document, File, as_model, as_source, as_sources
 from pvassay_energy_integration.averaging import average

@@ -35,6 +35,7 @@ def statement(
     """Say what was promised, what was delivered and what is owed."""
     from pvassay import reporting, terminal
     from pvassay.api import contracts
+    from pvassay.api.budget import model_path, with_months
     from pvassay.outputs import check_outputs
     from pvassay.summaries.contracts import print_statement
     from pvassay_performance_ratio.contracts.budget import check_fit
@@ -44,12 +45,12 @@ def statement(
     from pvassay_shared.timeline.civil_time import parse_day
 
     first, last = parse_day(start), parse_day(end)
-    model = contracts.model_path(load_document(contract, Contract), contract.parent)
+    model = model_path(load_document(contract, Contract), contract.parent)
     check_outputs([report], inputs=[plant, contract, model, *logs, logbook, details])
     with reporting.prepared(report, details, plant, logs, logbook) as (inputs, pdf):
         if pdf:
             contract, model = pdf.attach("contract", contract), model and pdf.attach("model", model)
-        terms = contracts.with_months(load_document(contract, Contract), model)
+        terms = with_months(load_document(contract, Contract), model)
         check_fit(load_document(inputs.setup, Plant), terms, contract.name)
         with terminal.progress("Evaluating") as progress:
             result = contracts.statement(
@@ -73,7 +74,7 @@ def budget(
 ) -> None:
     """Sum a PVsyst hourly file into a contract's budget."""
     from pvassay import terminal
-    from pvassay.api.contracts import read_budget
+    from pvassay.api.budget import read_budget
 
     months = read_budget(model)
     if as_json:

@@ -9,16 +9,14 @@ from typing import TypeVar
 
 from pydantic import AliasPath, AwareDatetime, BaseModel, Field, TypeAdapter
 
+from pvassay.api.budget import read_model, with_months
 from pvassay.api.capacity import run_test
-from pvassay.api.contracts import read_model, with_months
 from pvassay.api.ect import evaluate_ect
 from pvassay.api.energy import ledger, with_surroundings
 from pvassay.api.pvies import score_pvies
 from pvassay_ingest.logbook import read_logbook
 from pvassay_ingest.logs.spool import Spool, read_logs
 from pvassay_ingest.source import Source
-from pvassay_performance_ratio.contracts.statement import from_ledger
-from pvassay_performance_ratio.losses.account import account_for_losses
 from pvassay_performance_ratio.rollup import roll_up
 from pvassay_report_pdf.evidence.manifest import Evidence, Result, Role
 from pvassay_report_pdf.evidence.unpacking import Unpacked
@@ -129,6 +127,9 @@ def pvies(case: Case) -> PviesEvaluation:
 
 
 def losses(case: Case) -> Losses:
+    # It takes a second to import, which only this kind of report and the next need.
+    from pvassay_performance_ratio.losses.account import account_for_losses
+
     plant, scope = case.setup(Plant), case.evidence.manifest.scope
     logbook = case.logbook(plant)
     with read_logs(plant, case.raw) as spool:
@@ -139,6 +140,8 @@ def losses(case: Case) -> Losses:
 
 def statement(case: Case) -> Statement:
     """Of the attached result, only the number of the contract's version is taken on trust."""
+    from pvassay_performance_ratio.contracts.statement import from_ledger
+
     plant, evidence = case.setup(Plant), case.evidence
     scope, logbook = evidence.manifest.scope, case.logbook(plant)
     contract = parse_document(evidence.only(Role.CONTRACT), Contract, "the contract")
