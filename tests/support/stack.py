@@ -14,6 +14,7 @@ import pytest
 from sqlalchemy import select
 
 from pvassay.embedded.folder import DataFolder
+from pvassay_shared.bus.backlog import record_stage_times
 from pvassay_shared.bus.stage import STAGES, load_stages, run_stage
 from pvassay_shared.schemas.job import JobState, Service
 from pvassay_shared.settings import Settings
@@ -67,7 +68,9 @@ def step(store, task, job_id):
     """Run one stage here, as a worker would."""
     if task not in STAGES:
         load_stages([Service.of(task)])
-    run_stage(store, task, job_id, uuid4().hex)
+    if (seconds := run_stage(store, task, job_id, uuid4().hex).seconds) is not None:
+        with store.connect() as db:
+            record_stage_times(db, [(task, seconds)])
 
 
 def drain(store):

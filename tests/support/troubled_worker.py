@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pvassay.hosting.ports import listen
 from pvassay.hosting.service_log import configure_logging
+from pvassay_shared.bus import probes
 from pvassay_shared.bus.stage import STAGES, load_stages
 from pvassay_shared.bus.worker import run_worker
 from pvassay_shared.schemas.job import Service
@@ -43,6 +44,7 @@ def troubled(screen_days, folder):
 if __name__ == "__main__":
     settings = load_settings()
     configure_logging(settings, "worker")
+    probes.STALLED_S = float(os.environ.get("STALLED_S", probes.STALLED_S))
     load_stages(SERVICES)
     STAGES[TASK] = troubled(STAGES[TASK], Path(sys.argv[1]))
     sys.exit(run_worker(settings, SERVICES, 2, listen("127.0.0.1", int(sys.argv[2]), "")))

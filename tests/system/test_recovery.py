@@ -11,6 +11,7 @@ from datetime import date
 from uuid import uuid4
 
 import httpx
+import psutil
 import pytest
 from sqlalchemy import func, select, update
 
@@ -215,6 +216,36 @@ def test_a_worker_that_could_not_acknowledge_its_messages_takes_more(site, redis
         time.sleep(3)
     for plant_id, job_id in zip(held[2:], jobs, strict=True):
         site.assert_evaluated(plant_id, job_id)
+
+
+def test_a_worker_whose_pool_takes_nothing_starts_afresh_and_a_busy_one_does_not(shared_site):
+    site = shared_site
+    site.kill_worker()
+    site.variables = {"STALLED_S": "1.5"}
+    try:
+        site.start_worker()
+        plants = [site.plant("held") for _ in range(5)]  # two in hand, two fetched, one waiting
+        jobs = [site.upload(plant_id) for plant_id in plants]
+        eventually(lambda: sum(bool(site.starts(plant_id)) for plant_id in plants) == 2)
+        time.sleep(3)
+        assert not site.logged_of("stalled")
+        for plant_id in plants:
+            site.free(plant_id)
+        assert {site.ended(job_id)["state"] for job_id in jobs} == {"succeeded"}
+
+        _keeper, *pool = sorted(
+            psutil.Process(site.worker.pid).children(), key=psutil.Process.create_time
+        )
+        for process in pool:
+            process.suspend()
+        for plant_id, job_id in [(own, site.upload(own)) for own in (site.plant() for _ in "abc")]:
+            site.assert_evaluated(plant_id, job_id)
+        assert site.logged_of("stalled")
+        assert site.worker.poll() is None
+        assert not any(process.is_running() for process in pool)
+    finally:
+        site.variables = {}
+        site.kill_worker()
 
 
 def test_with_the_database_down_the_answer_is_503_and_work_in_hand_resumes(site, postgres):

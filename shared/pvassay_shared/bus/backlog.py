@@ -1,7 +1,8 @@
 """What the metrics say of the bus. It comes from the database, so every replica says the same."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -13,10 +14,10 @@ from pvassay_shared.store.tables import jobs, stage_times
 BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 30.0, 60.0, 300.0, inf)
 
 # Both databases spell this alike, and SQLAlchemy would compile its own form afresh for each run.
-_COUNT_RUN = text(
-    "INSERT INTO stage_times (service, up_to_s, runs, total_s) VALUES (:service, :up_to_s, 1, :s) "
-    "ON CONFLICT (service, up_to_s) "
-    "DO UPDATE SET runs = stage_times.runs + 1, total_s = stage_times.total_s + excluded.total_s"
+_COUNT_RUNS = text(
+    "INSERT INTO stage_times (service, up_to_s, runs, total_s) "
+    "VALUES (:service, :up_to_s, :runs, :total_s) ON CONFLICT (service, up_to_s) DO UPDATE SET "
+    "runs = stage_times.runs + excluded.runs, total_s = stage_times.total_s + excluded.total_s"
 )
 
 
@@ -26,9 +27,14 @@ class StageTimes(NamedTuple):
     total_s: float
 
 
-def record_stage_time(db: Connection, service: Service, seconds: float) -> None:
-    up_to_s = BUCKETS_S[bisect_left(BUCKETS_S, seconds)]
-    db.execute(_COUNT_RUN, {"service": service.value, "up_to_s": up_to_s, "s": seconds})
+def record_stage_times(db: Connection, runs: Iterable[tuple[str, float]]) -> None:
+    """Count some runs, each given as its task and its seconds."""
+    buckets = defaultdict(list)
+    for task, seconds in runs:
+        buckets[Service.of(task), BUCKETS_S[bisect_left(BUCKETS_S, seconds)]].append(seconds)
+    for (service, up_to_s), own in buckets.items():
+        bucket = {"service": service.value, "up_to_s": up_to_s}
+        db.execute(_COUNT_RUNS, bucket | {"runs": len(own), "total_s": sum(own)})
 
 
 def stage_histograms(db: Connection) -> dict[Service, StageTimes]:

@@ -94,29 +94,30 @@ class Lease:
 
     def renew(self) -> None:
         with self.store.connect() as db:
-            self._change(Transaction(db), self.store.settings.lease_s)
+            self._change(db, self.store.settings.lease_s)
 
-    def advance(self, tx: Transaction) -> None:
+    def advance(self) -> None:
         """Pass the job to its next stage, or end it."""
-        task = task_after(self.job.kind, self.job.task)
-        if task is None:
-            self._end(tx, JobState.SUCCEEDED)
+        if task := task_after(self.job.kind, self.job.task):
+            self._queue(task)
         else:
-            self._queue(tx, task)
+            with self.store.transaction() as tx:
+                self._end(tx, JobState.SUCCEEDED)
 
     def start_over(self) -> None:
-        with self.store.transaction() as tx:
-            self._queue(tx, PIPELINES[self.job.kind][0])
+        self._queue(PIPELINES[self.job.kind][0])
 
-    def _queue(self, tx: Transaction, task: str) -> None:
-        if self._let_go(tx, UNCLAIMED_S, state=JobState.QUEUED, task=task, attempts=0):
-            tx.outbox.append((task, self.job.id))
+    def _queue(self, task: str) -> None:
+        with self.store.connect() as db:
+            held = self._let_go(db, UNCLAIMED_S, state=JobState.QUEUED, task=task, attempts=0)
+        if held:
+            self.store.send(task, self.job.id)
 
     def back_off(self, longest_s: float = LONGEST_BACKOFF_S, **counts: int) -> None:
         """Let the sweep send the stage again, after a wait that doubles with each attempt."""
         wait_s = min(0.5 * 2 ** min(self.attempts - 1, 10), longest_s)
-        with self.store.transaction() as tx:
-            self._let_go(tx, wait_s, state=JobState.QUEUED, **counts)
+        with self.store.connect() as db:
+            self._let_go(db, wait_s, state=JobState.QUEUED, **counts)
 
     def fail(self, error: str) -> None:
         # A message quotes the user's text, and PostgreSQL stores neither of these.
@@ -145,22 +146,22 @@ class Lease:
             )
 
     def _end(self, tx: Transaction, state: JobState, error: str | None = None) -> bool:
-        ended = self._let_go(tx, None, state=state, error=error, finished_at=now())
+        ended = self._let_go(tx.db, None, state=state, error=error, finished_at=now())
         if ended:
             outbox.job_ended(tx, self.job.id)
             superseded.discard(tx, [handover_key(self.job, run) for run in self.job.days])
         return ended
 
-    def _let_go(self, tx: Transaction, wait_s: float | None, **values: object) -> bool:
+    def _let_go(self, db: Connection, wait_s: float | None, **values: object) -> bool:
         """Even a run that was overtaken has shown, by ending, that the stage spares its worker."""
-        held = self._change(tx, wait_s, losses=0, **values)
+        held = self._change(db, wait_s, losses=0, **values)
         if not held:
-            excuse(tx.db, self.job.task, self.job.id)
+            excuse(db, self.job.task, self.job.id)
         return held
 
-    def _change(self, tx: Transaction, wait_s: float | None, **values: object) -> bool:
+    def _change(self, db: Connection, wait_s: float | None, **values: object) -> bool:
         held = {"job_id": self.job.id, "step": self.job.task, "token": self.token}
-        return bool(tx.db.execute(_CHANGE, {**held, "wait_s": wait_s, **values}).rowcount)
+        return bool(db.execute(_CHANGE, {**held, "wait_s": wait_s, **values}).rowcount)
 
 
 def is_suspect(store: Store, task: str, job_id: str) -> bool:

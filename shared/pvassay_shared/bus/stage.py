@@ -5,11 +5,10 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import structlog
 
-from pvassay_shared.bus.backlog import record_stage_time
 from pvassay_shared.bus.leases import MOST_LOSSES, Lease, is_suspect
 from pvassay_shared.bus.turns import Turns
 from pvassay_shared.errors import PvassayError
@@ -34,6 +33,13 @@ class StartOverError(Exception):
     """What the earlier stages left cannot be used, so the job goes back to its first."""
 
 
+class Outcome(NamedTuple):
+    seconds: float | None = None
+    """How long the stage took, if this run did it."""
+    is_cut_off: bool = False
+    """The database went away, so the job may be left holding a lease."""
+
+
 def stage(service: Service) -> Callable[[Stage], Stage]:
     """Make a function the task `<service>.<its name>`, for `pipelines` to name.
 
@@ -53,40 +59,37 @@ def load_stages(services: Iterable[Service]) -> None:
         import_module(f"pvassay_{service.replace('-', '_')}.tasks")
 
 
-def run_stage(store: Store, task: str, job_id: str, token: str, turns: Turns | None = None) -> bool:
-    """Run a job's stage, if it still waits to be run. `token` is unique to this run.
-
-    Give False if the database went away, so that the job may be left holding a lease.
-    """
+def run_stage(
+    store: Store, task: str, job_id: str, token: str, turns: Turns | None = None
+) -> Outcome:
+    """Run a job's stage, if it still waits to be run. `token` is unique to this run."""
     with structlog.contextvars.bound_contextvars(
         service=Service.of(task), job_id=job_id, task=task
     ):
         try:
-            if not _take_turn(store, task, job_id, token, turns, alone=False) and is_suspect(
-                store, task, job_id
-            ):
-                _take_turn(store, task, job_id, token, turns, alone=True)
+            outcome = _take_turn(store, task, job_id, token, turns, alone=False)
+            if outcome is None and is_suspect(store, task, job_id):
+                outcome = _take_turn(store, task, job_id, token, turns, alone=True)
         except UnavailableError as error:
             log.warning("stage left for the sweep", cause=error.detail)
-            return False
-    return True
+            return Outcome(is_cut_off=True)
+    return outcome or Outcome()
 
 
 def _take_turn(
     store: Store, task: str, job_id: str, token: str, turns: Turns | None, *, alone: bool
-) -> bool:
+) -> Outcome | None:
     """The turn comes before the lease, so that a job is not blamed for a death that it awaited."""
     with turns.take(alone=alone) if turns else nullcontext(True) as came:
         lease = Lease.claim(store, task, job_id, token, alone=alone) if came else None
         if lease and lease.losses >= MOST_LOSSES:
             log.error("job given up", losses=lease.losses)
             lease.give_up()
-        elif lease:
-            _run(lease, STAGES[task])
-    return lease is not None
+            return Outcome()
+        return Outcome(_run(lease, STAGES[task])) if lease else None
 
 
-def _run(lease: Lease, work: Stage) -> None:
+def _run(lease: Lease, work: Stage) -> float | None:
     started = time.perf_counter()
     try:
         with _renewing(lease), catching_panics(), noticing_later_formats():
@@ -109,10 +112,10 @@ def _run(lease: Lease, work: Stage) -> None:
         lease.record_fault(error)
     else:
         seconds = time.perf_counter() - started
-        with lease.store.transaction() as tx:
-            lease.advance(tx)
-            record_stage_time(tx.db, lease.job.stage, seconds)
+        lease.advance()
         log.info("stage done", plant_id=lease.job.plant_id, duration_s=round(seconds, 4))
+        return seconds
+    return None
 
 
 @contextmanager

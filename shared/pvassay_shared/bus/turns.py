@@ -34,6 +34,13 @@ class Turns:
         finally:
             fcntl.lockf(self._file, fcntl.LOCK_UN)
 
+    def is_anyone_at_work(self) -> bool:
+        """Ask this in a process that takes no turns itself."""
+        try:
+            return not self._lock(_ROOM, fcntl.LOCK_EX, deadline=0)
+        finally:
+            fcntl.lockf(self._file, fcntl.LOCK_UN)
+
     def _lock(self, byte: int, kind: int, deadline: float) -> bool:
         while True:
             try:

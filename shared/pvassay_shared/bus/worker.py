@@ -7,11 +7,13 @@ nor the object store's threads survive a fork. So it touches neither, and tells 
 import gc
 import os
 import signal
+import sys
 import warnings
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from socket import socket
 from typing import Any
 
@@ -25,7 +27,7 @@ from celery.worker import WorkController, state
 from pvassay_shared.bus import scratch
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.bus.clients import celery_app
-from pvassay_shared.bus.keeper import BEAT_S, Line, keep
+from pvassay_shared.bus.keeper import BEAT_S, STALLED, Line, keep
 from pvassay_shared.bus.stage import STAGES, load_stages, run_stage
 from pvassay_shared.bus.turns import Turns
 from pvassay_shared.schemas.job import Service
@@ -50,26 +52,40 @@ class _Worker(Worker):
         """Stop in good order on either signal, with status 0 and no plain text among the JSON."""
         for signum in (signal.SIGINT, signal.SIGTERM):
             signal.signal(signum, self._stop_in_good_order)
+        signal.signal(STALLED, self._start_afresh)
 
     def _stop_in_good_order(self, *_: object) -> None:
         state.should_stop = os.EX_OK  # type: ignore[assignment]
         for request in list(state.active_requests):  # whoever stops us may not wait for these
             self.line.excuse(request.name, request.args[0])
 
+    def _start_afresh(self, *_: object) -> None:
+        """Celery's loop and its pool have lost touch, so it could not even stop in good order."""
+        children: list[Any] = [*active_children(), *billiard.active_children()]
+        for pid in (child.pid for child in children if child.pid):
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
+        if state.should_stop is not None:
+            os._exit(os.EX_OK)
+        os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
+
 
 def run_worker(
     settings: Settings, services: Sequence[Service], processes: int, probes: socket | None = None
 ) -> int:
     """Work until SIGTERM or SIGINT, finish the stages in hand, and give an exit status."""
-    line = Line()
-    keeper = get_context("fork").Process(target=keep, args=(settings, services, line, probes))
+    line, turns = Line(), Turns(patience_s=_SHARE_FOR_WAITING * settings.stage_timeout_s)
+    keeper = get_context("fork").Process(
+        target=keep, args=(settings, services, line, turns, probes)
+    )
     keeper.start()
     try:
         line.keep_writing_end()
         if probes:
             probes.close()
         load_stages(services)
-        app = _app_with_tasks(settings, line)
+        app = _app_with_tasks(settings, line, turns)
         _report_on(line, app)
         gc.freeze()  # or the collector would touch, and so copy, the pages that the pool shares
         log.info("worker started", queues=services, processes=processes)
@@ -92,16 +108,16 @@ def run_worker(
         keeper.join()
 
 
-def _app_with_tasks(settings: Settings, line: Line) -> Celery:
-    turns = Turns(patience_s=_SHARE_FOR_WAITING * settings.stage_timeout_s)
-
+def _app_with_tasks(settings: Settings, line: Line, turns: Turns) -> Celery:
     @cache
     def store() -> Store:  # first called in each process of the pool
         scratch.take_folder()
         return Store(settings, Broker(settings).send)
 
     def run(task: "Task[Any, None]", job_id: str) -> None:
-        if not run_stage(store(), task.name, job_id, str(task.request.id), turns):
+        outcome = run_stage(store(), task.name, job_id, str(task.request.id), turns)
+        line.report_run(task.name, outcome.seconds)
+        if outcome.is_cut_off:
             line.excuse(task.name, job_id)
 
     app = celery_app(settings)

@@ -75,9 +75,10 @@ def test_only_one_run_holds_a_job_and_an_overtaken_one_changes_nothing(store):
     new = Lease.claim(store, job.task, job.id, "new")
     old.fail("too late")
     for lease, sent in ((old, []), (new, [("ect.evaluate_readings", job.id)]), (new, [])):
-        with store.transaction() as tx:
-            lease.advance(tx)
-        assert tx.outbox == sent
+        outbox = []
+        store.send = lambda *message, outbox=outbox: outbox.append(message)
+        lease.advance()
+        assert outbox == sent
     assert Lease.claim(store, job.task, job.id, "outdated") is None
     assert (job_now(store, job).state, job_now(store, job).stage) == ("queued", "ect")
 

@@ -68,8 +68,7 @@ def test_after_one_loss_a_stage_is_run_only_alone(store, job):
 def test_a_run_that_was_overtaken_and_lived_clears_the_count(store, job):
     slow = lose(store, job, 3)
     lose(store, job)
-    with store.transaction() as tx:
-        slow.advance(tx)
+    slow.advance()
     assert Lease.claim(store, TASK, job.id, "next").losses == 0
 
 

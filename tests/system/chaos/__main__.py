@@ -43,6 +43,8 @@ def main():
             last = run.storm(options.blows, longest_lull_s=1)
             after_storm_s = run.resumed_after_s(last)
         _summarise(run, resumed_s, after_storm_s)
+    stalls = sum(log.read_text().count("worker stalled") for log in folder.glob("*/log"))
+    tell(f"A worker stalled, and started afresh by itself, {stalls} times.")
     if max(resumed_s.values(), default=0) > RESUMES_WITHIN_S:
         raise SystemExit(f"Work took more than {RESUMES_WITHIN_S} s to resume.")
     shutil.rmtree(folder)
