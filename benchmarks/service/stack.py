@@ -3,7 +3,7 @@
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,10 +12,12 @@ import httpx
 import psutil
 import psycopg
 
-from benchmarks.measuring import PVASSAY
+from benchmarks.measuring import PVASSAY, require_close, seconds
+from benchmarks.workload import Work
 from pvassay.remote.client import Client
 from pvassay.simulator import Simulation
 from pvassay_shared.schemas.job import JobState
+from pvassay_shared.store import Store
 from tests.support.servers import HOST, Postgres, Redis, free_port
 from tests.support.stack import ADMIN_KEY, environment, eventually, local_settings
 
@@ -25,6 +27,7 @@ _UPLOAD_BYTES = 1024**3  # ten years in one file are over the default limit
 @dataclass(frozen=True)
 class Service:
     client: Client
+    store: Store
     db: psycopg.Connection
     worker: psutil.Process
 
@@ -38,6 +41,14 @@ class Service:
 
     def upload(self, plant_id: str, log: bytes) -> None:
         self.client.request("POST", f"/v1/plants/{plant_id}/logs", files={"file": ("log.csv", log)})
+
+    def load(self, plant_id: str, work: Work) -> float:
+        """Create a plant, time its log from upload to result, and check the result."""
+        self.client.request("PUT", f"/v1/plants/{plant_id}", content=work.plant.read_bytes())
+        took = seconds(lambda: (self.client.upload(plant_id, work.log), self.settle(0.02)))
+        ratio = self.client.performance(plant_id).period.ac.performance_ratio
+        require_close(ratio.value, work.true_ratio, "The service")
+        return took
 
     def warm_up(self, sim: Simulation) -> None:
         """Give every process some work, so that none still has to import or connect."""
@@ -78,6 +89,7 @@ def service(processes: int) -> Iterator[Service]:
         eventually(lambda: _is_ready(url))
         yield Service(
             running.enter_context(Client(url, ADMIN_KEY)),
+            running.enter_context(closing(Store(settings))),
             running.enter_context(psycopg.connect(database_url, autocommit=True)),
             worker,
         )

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from pvassay.simulator import DESIGNS, Damage, Fault, Logger, Metering, simulate
+from pvassay_energy_integration.laid_out import lay_out
 from pvassay_energy_integration.ledger import integrate
 from pvassay_energy_integration.tracing import trace
 from pvassay_ingest.logbook import read_logbook
@@ -74,7 +75,8 @@ def test_traces_show_each_reading_with_its_rejection_and_break_at_gaps():
     days = Days(moment("10:00").date(), moment("10:00").date(), site.zone)
     with read_logs(site, [frame]) as spool:
         readings = spool.between(days.start_ms, days.end_ms)
-    stored = trace_files.encode(trace(site, readings, screen(site, readings, [], days), []))
+    [laid] = lay_out(site, readings, screen(site, readings, [], days), [])
+    stored = trace_files.encode(trace(laid))
     traces = trace_files.decode(stored)
     assert traces.sensors["g"].values[2] == 5000
     assert traces.sensors["g"].rejections == [None, None, "out-of-range", None, None, None]

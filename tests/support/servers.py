@@ -151,8 +151,10 @@ class Postgres(Server):
     )
     """Its `bin` has pg_dump and pg_restore too."""
 
-    def __init__(self):
+    def __init__(self, flushing=True):
+        """Without `flushing` it still survives its own crash, and is quicker to come back."""
         super().__init__()
+        self.flushing = flushing
         self.folder = Path(tempfile.mkdtemp(prefix="pvassay-postgres-"))
         if docker_answers():
             self.host = Container("postgres:16", 5432, self.port, POSTGRES_PASSWORD=PASSWORD)
@@ -175,7 +177,8 @@ class Postgres(Server):
             [programs / "bin/initdb", *choices.split()], capture_output=True, check=True, **options
         )
         command = [programs / "bin/postgres", "-D", "data", "-h", HOST, "-p", str(self.port)]
-        return Program([*command, "-k", "", "-N", "200"], signal.SIGQUIT, **options)
+        command += ["-k", "", "-N", "200", *([] if self.flushing else ["-F"])]
+        return Program(command, signal.SIGQUIT, **options)
 
     def url(self, database="postgres"):
         return f"postgresql://postgres:{PASSWORD}@{HOST}:{self.port}/{database}"
@@ -249,7 +252,7 @@ class S3(Server):
 
 @pytest.fixture(scope="session")
 def postgres():
-    with Postgres() as server:
+    with Postgres(flushing=False) as server:
         yield server
 
 

@@ -36,10 +36,10 @@ def integrate(
     An evaluation alone is quicker without the sums `for_losses`.
     """
     parts = lay_out(plant, readings, screened, logbook)
-    return [day for laid in parts for day in _rows(laid, for_losses)]
+    return [day for laid in parts for day in ledger_rows(laid, for_losses)]
 
 
-def _rows(laid: LaidOut, for_losses: bool) -> Iterator[LedgerDay]:
+def ledger_rows(laid: LaidOut, for_losses: bool = True) -> Iterator[LedgerDay]:
     plant, screened, sky, edges = laid.plant, laid.screened, laid.sky, laid.days.edges_ms
     accounts = [_side(laid, side) for side in plant.sides] or [_station(laid)]
     signs, inverters = _signs(laid, accounts[0]), _inverters(laid)

@@ -1,11 +1,13 @@
 """The integration stage: screened days become ledger rows, and the traces behind them."""
 
 from pvassay_energy_integration.averaging import average
-from pvassay_energy_integration.ledger import integrate
+from pvassay_energy_integration.laid_out import lay_out
+from pvassay_energy_integration.ledger import integrate, ledger_rows
 from pvassay_energy_integration.tracing import trace
 from pvassay_shared.bus.stage import stage
 from pvassay_shared.handover.intervals import Intervals
-from pvassay_shared.schemas.energy.ledger import PartDays
+from pvassay_shared.handover.traces import Traces
+from pvassay_shared.schemas.energy.ledger import LedgerDay, PartDays
 from pvassay_shared.schemas.job import INTERVALS, Job, Service
 from pvassay_shared.store import Store
 from pvassay_shared.store.files import handover, trace_files
@@ -17,10 +19,12 @@ from pvassay_shared.timeline.civil_time import Days
 def integrate_days(job: Job, store: Store) -> None:
     for run in job.days:
         context, readings, screened = handover.read(store, job, run)
-        inputs = (context.plant, readings, screened, context.logbook)
-        traces_key = None
-        if rows := integrate(*inputs):
-            traces_key = unnamed.put(store, "traces", trace_files.encode(trace(*inputs)))
+        rows, traces, traces_key = list[LedgerDay](), [], None
+        for laid in lay_out(context.plant, readings, screened, context.logbook):
+            rows += ledger_rows(laid)
+            traces.append(trace(laid))
+        if rows:
+            traces_key = unnamed.put(store, "traces", trace_files.encode(Traces.joined(traces)))
         days = Days(*run, context.plant.zone)
         with store.transaction() as tx:
             ledger.write(

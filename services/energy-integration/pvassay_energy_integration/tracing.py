@@ -1,32 +1,20 @@
 """The series behind the ledger, for a person who asks why a day looks as it does."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pvassay_energy_integration.channels.power import electrical_channels
-from pvassay_energy_integration.laid_out import LaidOut, lay_out
+from pvassay_energy_integration.laid_out import LaidOut
 from pvassay_shared.arrays import HOUR_MS, sums_between
-from pvassay_shared.handover.readings import Readings
-from pvassay_shared.handover.screened import Screened, ScreenedStretch
 from pvassay_shared.handover.traces import Trace, Traces
 from pvassay_shared.schemas.plant.layout import SUM_OF_INVERTERS
-from pvassay_shared.schemas.plant.logbook import Event
-from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.solar.sky import Sky
 from pvassay_shared.timeline.curves import Curve
 
 
-def trace(plant: Plant, readings: Readings, screened: Screened, logbook: Sequence[Event]) -> Traces:
-    parts = [_stretch(plant, readings, part, logbook) for part in screened.stretches]
-    laid = lay_out(plant, readings, screened, logbook) if plant.layout.logs_inverters else ()
-    inverters = _joined([*map(_inverters, laid)])
-    return Traces(
-        Trace.joined([part.resource for part in parts]),
-        _joined([part.sensors for part in parts]),
-        _joined([part.power for part in parts]) | _sum_of(inverters),
-        inverters,
-    )
+def trace(laid: LaidOut) -> Traces:
+    lines = {power.channel.id: _line(power.curve) for power in laid.powers}
+    whole = Traces(_line(laid.screened.resource), laid.screened.sensors, lines)
+    own = whole.between(laid.days.start_ms, laid.days.end_ms)
+    inverters = _inverters(laid) if laid.plant.layout.logs_inverters else {}
+    return Traces(own.resource, own.sensors, own.power | _sum_of(inverters), inverters)
 
 
 def _sum_of(inverters: dict[str, Trace]) -> dict[str, Trace]:
@@ -36,25 +24,6 @@ def _sum_of(inverters: dict[str, Trace]) -> dict[str, Trace]:
     watts = np.array([own.values for own in inverters.values()])
     total = np.where(np.isnan(watts).all(axis=0), np.nan, np.nansum(watts, axis=0))
     return {SUM_OF_INVERTERS: Trace.unflagged(next(iter(inverters.values())).time_ms, total)}
-
-
-def _joined(parts: Sequence[dict[str, Trace]]) -> dict[str, Trace]:
-    return (
-        {name: Trace.joined([part[name] for part in parts]) for name in parts[0]} if parts else {}
-    )
-
-
-def _stretch(
-    plant: Plant, readings: Readings, screened: ScreenedStretch, logbook: Sequence[Event]
-) -> Traces:
-    days = screened.stretch.days
-    daylight = Sky.over(plant, days).daylight
-    powers = electrical_channels(
-        plant, screened.stretch.sample(plant, readings), logbook, days, daylight
-    )
-    lines = {power.channel.id: _line(power.curve) for power in powers}
-    whole = Traces(_line(screened.resource), screened.sensors, lines)
-    return whole.between(days.start_ms, days.end_ms)
 
 
 def _inverters(laid: LaidOut) -> dict[str, Trace]:

@@ -133,7 +133,7 @@ def _write_segments(store: Store, plant: Plant, log: Log) -> tuple[list[Segment]
         ):
             for days in spool.months():
                 readings = spool.between(days.start_ms, days.end_ms - 1)
-                if segment := series.write_segment(store, {log.id: readings}):
+                if segment := series.write_segment(store, log.id, readings):
                     new.append(segment)
             return new, list(spool.warnings)
     except Exception:

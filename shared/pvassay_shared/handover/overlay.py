@@ -1,13 +1,14 @@
 """Laying logs over one another: where two give a value for one moment, the later log wins."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from pvassay_shared.arrays import IntArray
+from pvassay_shared.arrays import FloatArray, IntArray
 from pvassay_shared.handover.readings import Readings, Series
 from pvassay_shared.schemas.base import Notice
+from pvassay_shared.timeline.curves import same_edges
 
 _CLOCKS_TRIED = 8
 _SAME_WITHIN = 1e-9  # relative: a spreadsheet that saves a log again keeps 15 digits
@@ -24,13 +25,17 @@ def overlay(logs: Iterable[Readings]) -> tuple[Readings, int]:
             if len(series):
                 layers[channel_id].append(series)
     readings: dict[str, Series] = {}
-    clocks: dict[tuple[int, ...], list[IntArray]] = {}
     conflicts = 0
     for channel_id, stack in layers.items():
-        series, changed = _flatten(stack)
-        readings[channel_id] = _sharing_stamps(series, clocks)
-        conflicts += changed
-    return readings, conflicts
+        if len(stack) == 1:
+            readings[channel_id] = stack[0]
+        else:
+            readings[channel_id], changed_ms = flattened(
+                np.concatenate([series.time_ms for series in stack]),
+                np.concatenate([series.values for series in stack]),
+            )
+            conflicts += len(changed_ms)
+    return sharing_stamps(readings), conflicts
 
 
 def conflict_warnings(conflicts: int) -> list[Notice]:
@@ -42,28 +47,31 @@ def conflict_warnings(conflicts: int) -> list[Notice]:
     return [Notice(code="logs-disagree", message=message)] if conflicts else []
 
 
-def _flatten(stack: Sequence[Series]) -> tuple[Series, int]:
-    if len(stack) == 1:
-        return stack[0], 0
-    time_ms = np.concatenate([series.time_ms for series in stack])
-    values = np.concatenate([series.values for series in stack])
+def flattened(time_ms: IntArray, values: FloatArray) -> tuple[Series, IntArray]:
+    """Merge one channel's logs, given end to end. Also give the stamps of the changed values."""
     if (time_ms[1:] > time_ms[:-1]).all():
-        return Series(time_ms, values), 0
+        return Series(time_ms, values), time_ms[:0]
     # Within a stamp, blanks sort first and values keep their order, so the last one wins.
     order = np.lexsort((~np.isnan(values), time_ms))
     time_ms, values = time_ms[order], values[order]
     repeated = time_ms[1:] == time_ms[:-1]
     changed = repeated & (np.abs(np.diff(values)) > _SAME_WITHIN * np.abs(values[1:]))
     last = np.append(~repeated, True)
-    return Series(time_ms[last], values[last]), int(changed.sum())
+    return Series(time_ms[last], values[last]), time_ms[1:][changed]
 
 
-def _sharing_stamps(series: Series, clocks: dict[tuple[int, ...], list[IntArray]]) -> Series:
+def sharing_stamps(readings: Readings) -> Readings:
     """Let channels on one clock share one array, so that work on the stamps is done once."""
-    time_ms = series.time_ms
-    alike = clocks.setdefault((len(time_ms), *time_ms[:: len(time_ms) // 16 + 1].tolist()), [])
-    for other in alike[:_CLOCKS_TRIED]:
-        if other is time_ms or np.array_equal(other, time_ms):
-            return Series(other, series.values)
-    alike.append(time_ms)
-    return series
+    clocks: dict[bytes, list[IntArray]] = defaultdict(list)
+    placed: dict[int, IntArray] = {}
+
+    def shared(time_ms: IntArray) -> IntArray:
+        if id(time_ms) not in placed:
+            alike = clocks[time_ms[:: len(time_ms) // 16 + 1].tobytes()]
+            found = (other for other in alike[:_CLOCKS_TRIED] if same_edges(other, time_ms))
+            if (first := next(found, None)) is None:
+                alike.append(first := time_ms)
+            placed[id(time_ms)] = first
+        return placed[id(time_ms)]
+
+    return {name: Series(shared(own.time_ms), own.values) for name, own in readings.items()}

@@ -34,6 +34,8 @@ class Trace:
 
     @classmethod
     def joined(cls, parts: list["Trace"]) -> "Trace":
+        if len(parts) == 1:
+            return parts[0]
         return cls(
             np.concatenate([part.time_ms for part in parts]),
             np.concatenate([part.values for part in parts]),
@@ -62,6 +64,16 @@ class Traces:
     """Each electrical channel's valid power, in W."""
     inverters: dict[str, Trace] = field(default_factory=dict)
     """Each inverter's power in daylight, in W, all at the same times. Its flags are its states."""
+
+    @classmethod
+    def joined(cls, parts: list["Traces"]) -> "Traces":
+        """Put runs of days one after another."""
+        groups = zip(*((own.sensors, own.power, own.inverters) for own in parts), strict=True)
+        sensors, power, inverters = (
+            {name: Trace.joined([own[name] for own in group]) for name in group[0]}
+            for group in groups
+        )
+        return cls(Trace.joined([own.resource for own in parts]), sensors, power, inverters)
 
     def between(self, start_ms: int, end_ms: int) -> "Traces":
         sensors, power, inverters = (

@@ -18,6 +18,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FIXED_OFFSET = re.compile(r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?")
 
 
+@lru_cache(maxsize=1024)
 def parse_zone(name: str) -> tzinfo:
     """Read an IANA name or a fixed offset such as +01:00. Raise ValueError for anything else."""
     if match := _FIXED_OFFSET.fullmatch(name):

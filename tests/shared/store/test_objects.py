@@ -1,18 +1,21 @@
 import hashlib
 import io
+import json
 import os
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from pvassay_ingest.source import Source
 from pvassay_ingest.tables import read_tables
 from pvassay_shared.handover import table
-from pvassay_shared.handover.readings import Series
 from pvassay_shared.schemas.job import JobKind
 from pvassay_shared.store import Store, UnavailableError
 from pvassay_shared.store.errors import MissingObjectError
 from pvassay_shared.store.files import parquet
+from pvassay_shared.store.files.parquet import Layers
 from pvassay_shared.store.records import jobs
 from pvassay_shared.store.servers.objects import Objects
 from tests.support.stack import local_settings
@@ -75,23 +78,43 @@ def test_a_span_of_a_segment_reads_back_to_the_bit():
     time_ms = np.arange(30_000, dtype=np.int64) * 60_000 - 10**9
     values = np.random.default_rng(0).normal(size=30_000)
     values[::7] = np.nan
-    logs = {9: {"a": Series(time_ms, values), "é\n": Series(time_ms[:5], values[:5])}}
-    logs[2] = {"a": Series(time_ms[20_000:], -values[20_000:])}
-    content = parquet.encode(logs)
-    read = parquet.decode(content, (time_ms[8000], time_ms[20_000]))
-    assert {log: list(readings) for log, readings in read.items()} == {9: ["a"], 2: ["a"]}
-    np.testing.assert_array_equal(read[9]["a"].time_ms, time_ms[8000:20_001])
-    np.testing.assert_array_equal(read[9]["a"].values, values[8000:20_001])
-    np.testing.assert_array_equal(read[2]["a"].values, -values[20_000:20_001])
-    assert parquet.decode(content, (10**12, 10**13)) == {}
+    first, later = (
+        Layers(np.full(30_000, 2), time_ms, values),
+        Layers(np.full(10_000, 9), time_ms[20_000:], -values[20_000:]),
+    )
+    both = Layers(*map(np.concatenate, zip(first, later, strict=True)))
+    content = parquet.encode({"é\n": Layers(*(own[:5] for own in first)), "a": both})
+    span = time_ms[8000], time_ms[20_000]
+    [(name, read)] = parquet.decode(content, [2, 9], span).items()
+    assert (name, read.log_id.tolist()) == ("a", [2] * 12_001 + [9])
+    np.testing.assert_array_equal(read.time_ms, [*time_ms[8000:20_001], time_ms[20_000]])
+    np.testing.assert_array_equal(read.values, [*values[8000:20_001], -values[20_000]])
+    np.testing.assert_array_equal(parquet.decode(content, [9])["a"].values, later.values)
+    assert list(parquet.decode(content, [2])) == ["é\n", "a"]
+    assert parquet.decode(content, [2, 9], (10**12, 10**13)) == {}
+
+
+def test_a_merged_segment_of_version_1_reads_by_channel_and_in_the_order_of_upload():
+    about = {"version": 1, "runs": [[9, "a"], [9, "b"], [2, "b"], [5, "a"]]}
+    columns = {
+        "run": pa.array([0, 0, 1, 2, 2, 3], pa.int32()),
+        "time_ms": [10, 20, 10, 10, 30, 10],
+        "value": [1.0, 2, 3, 4, 5, 6],
+    }
+    pq.write_table(pa.table(columns, metadata={"pvassay": json.dumps(about)}), file := io.BytesIO())
+    read = parquet.decode(file.getvalue(), [2, 9])  # 5 was withdrawn
+    assert {name: [own.tolist() for own in layers] for name, layers in read.items()} == {
+        "a": [[9, 9], [10, 20], [1, 2]],
+        "b": [[2, 2, 9], [10, 30, 10], [4, 5, 3]],
+    }
 
 
 def test_a_segment_in_a_later_format_is_left_for_a_later_version(monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr(parquet, "FORMAT_VERSION", 2)
-        content = parquet.encode({1: {"a": Series(np.arange(3), np.ones(3))}})
-    with pytest.raises(UnavailableError, match="in format 2"):
-        parquet.decode(content)
+        later.setattr(parquet, "FORMAT_VERSION", 3)
+        content = parquet.encode({"a": Layers(np.ones(3, int), np.arange(3), np.ones(3))})
+    with pytest.raises(UnavailableError, match="in format 3"):
+        parquet.decode(content, [1])
 
 
 def test_a_jobs_table_in_a_later_format_is_left_for_a_later_version(tmp_path, monkeypatch):

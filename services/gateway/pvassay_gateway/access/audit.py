@@ -4,12 +4,13 @@ import datetime as dt
 from enum import StrEnum
 
 from pydantic import JsonValue
-from sqlalchemy import insert, select
+from sqlalchemy import select
 
 from pvassay_gateway.access.permissions import Caller, Person, Role
 from pvassay_gateway.http.paging import BY_NUMBER, FIRST_PAGE, Page, Paging
 from pvassay_shared.schemas.base import Model
 from pvassay_shared.store import Store, Transaction
+from pvassay_shared.store.servers.database import insert_rows
 from pvassay_shared.store.tables import audit
 
 
@@ -67,7 +68,7 @@ def record(
         "subject": None if subject is None else str(subject),
         "detail": detail,
     }
-    tx.db.execute(insert(audit), entry)
+    insert_rows(tx.db, audit, [entry])
 
 
 def page(

@@ -7,16 +7,14 @@ from functools import lru_cache
 
 from sqlalchemy import Connection, extract, func, select
 
-from pvassay_gateway.fleet.plants import PLANTS_KEPT
+from pvassay_gateway.fleet.plants import MOST_IDS_LISTED
 from pvassay_gateway.fleet.sums import Sums, within
 from pvassay_performance_ratio.contracts.budget import budget_of
 from pvassay_shared.schemas.contracts.contract_file import Contract
 from pvassay_shared.store.records.contracts import IN_FORCE
 from pvassay_shared.store.tables import contracts, ledger
 
-_MOST_IDS_LISTED = 500
-
-_parse = lru_cache(maxsize=PLANTS_KEPT)(Contract.model_validate_json)
+_parse = lru_cache(maxsize=4096)(Contract.model_validate_json)
 
 
 def add_budgets(
@@ -26,7 +24,7 @@ def add_budgets(
     plants = {own.id: own for own in fleet}
     chosen = (
         IN_FORCE
-        if len(plants) > _MOST_IDS_LISTED
+        if len(plants) > MOST_IDS_LISTED
         else IN_FORCE.where(contracts.c.plant_id.in_(plants))
     )
     terms = {

@@ -104,7 +104,8 @@ def _add(
     store: Store, caller: Caller, plant_id: str, name: str, content: IO[bytes], action: Action
 ) -> JobStatus:
     caller.require(Role.OPERATOR, plant_id)
-    plants.read(store, caller, plant_id)
+    with store.connect() as db:
+        plants.require(db, caller, plant_id)
     file = store.put_file(name, content)
     with store.transaction() as tx:
         log, job, is_new = logs.add(

@@ -13,7 +13,7 @@ from pvassay_gateway.access.permissions import Caller
 from pvassay_gateway.fleet import sums
 from pvassay_gateway.fleet.budgets import add_budgets
 from pvassay_gateway.fleet.dates import check_period
-from pvassay_gateway.fleet.plants import PLANTS_KEPT, documents, parse
+from pvassay_gateway.fleet.plants import documents
 from pvassay_gateway.fleet.sums import Sums, share
 from pvassay_gateway.http.paging import FIRST_PAGE, Page, Paging
 from pvassay_performance_ratio.figures.uncertainty import Errors, ratio_rse_pct
@@ -21,6 +21,7 @@ from pvassay_shared.schemas.base import Model
 from pvassay_shared.schemas.energy.evaluation import Estimate
 from pvassay_shared.schemas.plant.channel import Side
 from pvassay_shared.store import Store
+from pvassay_shared.store.records.revisions import PLANTS_KEPT, parse_plant
 from pvassay_shared.store.tables import ledger
 from pvassay_shared.timeline.civil_time import ONE_DAY, to_datetime
 
@@ -164,13 +165,13 @@ def _cut(fleet: list[Sums], query: FleetQuery, paging: Paging) -> tuple[list[Sum
 
 def _rows(db: Connection, shown: Sequence[Sums]) -> list[FleetRow]:
     """Add what only the plants on the page need: the uncertainty, and the trend."""
-    stored, trends = documents(db, [own.id for own in shown]), _trends(db, shown)
+    stored, trends = documents(db, {own.id for own in shown}), _trends(db, shown)
     return [_row(own, *_instruments(stored[own.id]), trends.get(own.id, [])) for own in shown]
 
 
 @lru_cache(maxsize=PLANTS_KEPT)
 def _instruments(document: str) -> tuple[Errors, Side | None]:
-    plant = parse(document)
+    plant = parse_plant(document)
     return Errors(plant), next(iter(plant.sides), None)
 
 

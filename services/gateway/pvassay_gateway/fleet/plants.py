@@ -1,7 +1,6 @@
 """Creating, replacing and reading plants."""
 
 from collections.abc import Collection
-from functools import lru_cache
 
 from pydantic import Field
 from sqlalchemy import Connection, bindparam, select
@@ -17,15 +16,13 @@ from pvassay_shared.schemas.job import JobStatus
 from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.store import Store, tables
 from pvassay_shared.store.records import plants
+from pvassay_shared.store.records.revisions import parse_plant
 from pvassay_shared.text.toml_files import validate
 
-PLANTS_KEPT = 4096  # parsed, at some 15 kB each
+MOST_IDS_LISTED = 500  # in a query: for more, it is quicker to read every plant's row
 
 _DOCUMENTS = select(tables.plants.c.id, tables.plants.c.document)
 _ONE = select(tables.plants.c.document).where(tables.plants.c.id == bindparam("plant_id"))
-
-parse = lru_cache(maxsize=PLANTS_KEPT)(Plant.model_validate_json)
-"""Read a stored plant file. It is remembered by its text, so a change is never missed."""
 
 
 class StoredPlant(Plant):
@@ -69,19 +66,25 @@ def read(store: Store, caller: Caller, plant_id: str) -> Plant:
 
 def find(db: Connection, caller: Caller, plant_id: str) -> Plant:
     """Give the plant, or one refusal whether it is absent or not the caller's."""
+    return parse_plant(require(db, caller, plant_id))
+
+
+def require(db: Connection, caller: Caller, plant_id: str) -> str:
+    """Refuse as `find` does, and give the plant file unread."""
     caller.require(Role.VIEWER, plant_id)
     document = db.scalar(_ONE, {"plant_id": plant_id}) if plant_id.isprintable() else None
     if document is None:
         raise no_such_plant(plant_id)
-    return parse(document)
+    return str(document)
 
 
 def documents(db: Connection, plant_ids: Collection[str]) -> dict[str, str]:
     """Give the stored files of plants that the caller is known to reach, by their ids."""
     if not plant_ids:
         return {}
-    rows = db.execute(_DOCUMENTS.where(tables.plants.c.id.in_(plant_ids))).all()
-    return {row.id: row.document for row in rows}
+    few = len(plant_ids) <= MOST_IDS_LISTED
+    rows = db.execute(_DOCUMENTS.where(tables.plants.c.id.in_(plant_ids)) if few else _DOCUMENTS)
+    return {plant_id: document for plant_id, document in rows if plant_id in plant_ids}
 
 
 def page(store: Store, caller: Caller, paging: Paging = FIRST_PAGE) -> Page[StoredPlant]:
@@ -91,5 +94,5 @@ def page(store: Store, caller: Caller, paging: Paging = FIRST_PAGE) -> Page[Stor
     with store.connect() as db:
         rows = db.execute(query.order_by(table.c.id).limit(paging.limit + 1)).all()
     rows, cursor = paging.cut(rows, lambda row: row.id)
-    items = [StoredPlant(**dict(parse(row.document)), id=row.id) for row in rows]
+    items = [StoredPlant(**dict(parse_plant(row.document)), id=row.id) for row in rows]
     return Page(items=items, next=cursor)

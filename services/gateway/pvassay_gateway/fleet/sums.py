@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from pvassay_gateway.access.permissions import Caller
 from pvassay_gateway.fleet import daylight
-from pvassay_gateway.fleet.plants import documents, parse
+from pvassay_gateway.fleet.daylight import Site
+from pvassay_gateway.fleet.plants import documents
 from pvassay_shared.store.tables import ledger, ledger_days, plants
 
 _latest = ledger.alias("latest")
@@ -58,6 +59,11 @@ class Sums:
     def __post_init__(self) -> None:
         if self.irradiation_kwh_m2 == 0 and (self.net_kwh or 0) > 0:  # inverters with no sensor
             self.irradiation_kwh_m2 = None
+
+    @property
+    def has_silent_days(self) -> bool:
+        first, last = self.first_day, self.last_day
+        return bool(first and last and self.days != (last - first).days + 1)
 
     @property
     def expected_kwh(self) -> float | None:
@@ -122,36 +128,32 @@ def read(db: Connection, caller: Caller, first: dt.date | None, last: dt.date | 
     ).outerjoin_from(plants, summed, plant_id == plants.c.id)
     rows: Sequence[Sequence[Any]] = db.execute(query.where(caller.own(plants.c.id))).all()
     fleet = [Sums(*row) for row in rows]
-    _add_silent_days(db, fleet)
+    now = dt.datetime.now(dt.UTC)
+    broken = [own for own in fleet if own.has_silent_days]
+    recent = [own for own in fleet if own.last_day and (now.date() - own.last_day).days < 2]
+    stored = documents(db, {own.id for own in (*broken, *recent)})
+    sites = {plant_id: Site.model_validate_json(text) for plant_id, text in stored.items()}
+    for own in broken:
+        _add_silent_days(own, sites[own.id])
     _trim_lead_ins(db, fleet)
-    _trim_today(db, fleet)
+    for own in recent:
+        _trim_today(own, sites[own.id], now)
     return fleet
 
 
-def _add_silent_days(db: Connection, fleet: list[Sums]) -> None:
+def _add_silent_days(own: Sums, site: Site) -> None:
     """Count the daylight of days that have no row, which would otherwise flatter the coverage."""
-    broken = {
-        own.id: (own, own.first_day, own.last_day)
-        for own in fleet
-        if own.first_day and own.last_day and own.days != (own.last_day - own.first_day).days + 1
-    }
-    for plant_id, document in documents(db, broken).items():
-        plant, (own, first, last) = parse(document), broken[plant_id]
-        night_deg = plant.screening.night_elevation_deg
-        daylight_h = daylight.of_every_day_h(first, last, plant.latitude, night_deg)
-        own.daylight_h = max(own.daylight_h or 0, daylight_h)
+    assert own.first_day and own.last_day
+    whole_h = daylight.of_every_day_h(site, own.first_day, own.last_day)
+    own.daylight_h = max(own.daylight_h or 0, whole_h)
 
 
-def _trim_today(db: Connection, fleet: list[Sums]) -> None:
+def _trim_today(own: Sums, site: Site, now: dt.datetime) -> None:
     """Leave out the daylight after the last reading of a day that is not over."""
-    now = dt.datetime.now(dt.UTC)
-    recent = {own.id: own for own in fleet if own.last_day and (now.date() - own.last_day).days < 2}
-    for plant_id, document in documents(db, recent).items():
-        plant, own = parse(document), recent[plant_id]
-        today = now.astimezone(plant.zone).date()
-        if own.last_day == today and own.daylight_h and own.last_reading_ms:
-            ahead_h = daylight.left_of_day_h(plant, today, own.last_reading_ms)
-            own.daylight_h = max(own.daylight_h - ahead_h, own.counted_daylight_h or 0)
+    today = now.astimezone(site.zone).date()
+    if own.last_day == today and own.daylight_h and own.last_reading_ms:
+        ahead_h = daylight.left_of_day_h(site, today, own.last_reading_ms)
+        own.daylight_h = max(own.daylight_h - ahead_h, own.counted_daylight_h or 0)
 
 
 def _trim_lead_ins(db: Connection, fleet: list[Sums]) -> None:

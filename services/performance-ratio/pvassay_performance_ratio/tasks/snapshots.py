@@ -1,31 +1,24 @@
-"""Performance-ratio's stages: losses and alerts, reports' results, budgets and capacity tests."""
+"""The stages that work out what someone asked for, and keep it with the inputs it follows from."""
 
 from datetime import UTC, date, datetime
 from enum import Enum, auto
 from functools import partial
-from typing import TYPE_CHECKING
 
 from pvassay_performance_ratio.capacity.comparison import check_testable, compare, tested_days
 from pvassay_performance_ratio.contracts.budget import check_fit
-from pvassay_performance_ratio.contracts.outlook import at_risk, watched_from
 from pvassay_performance_ratio.contracts.pvsyst import HourlyModel
 from pvassay_performance_ratio.contracts.statement import from_ledger
-from pvassay_performance_ratio.inverters.reach import resettled, surrounded
+from pvassay_performance_ratio.inverters.reach import surrounded
 from pvassay_performance_ratio.losses import account
-from pvassay_performance_ratio.losses.history import can_account_for
-from pvassay_performance_ratio.losses.summary import summarise
 from pvassay_performance_ratio.rollup import roll_up
-from pvassay_performance_ratio.warnings.alerts import DAYS_NEEDED, find_alerts
 from pvassay_shared.bus.stage import NotYetError, stage
 from pvassay_shared.bus.upgrades import read_snapshot, rebuild_if_outdated
 from pvassay_shared.errors import InputError
 from pvassay_shared.handover.intervals import Intervals
-from pvassay_shared.room import earlier_days_left_out
 from pvassay_shared.schemas.contracts.capacity_test import CapacityOrder
 from pvassay_shared.schemas.contracts.statement import StatementSnapshot
-from pvassay_shared.schemas.energy.alert import Finding
 from pvassay_shared.schemas.energy.ledger import LedgerDay
-from pvassay_shared.schemas.job import INTERVALS, LEDGER_KINDS, SNAPSHOT, Job, JobKind, Service
+from pvassay_shared.schemas.job import INTERVALS, LEDGER_KINDS, SNAPSHOT, Job, Service
 from pvassay_shared.schemas.report import (
     EnergySnapshot,
     LossesSnapshot,
@@ -38,17 +31,11 @@ from pvassay_shared.store.records import (
     contracts,
     jobs,
     ledger,
-    logbook,
-    losses,
     part_days,
     periods,
     revisions,
 )
-from pvassay_shared.timeline.civil_time import ONE_DAY
 from pvassay_shared.timeline.period_bounds import Bounds
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
 
 
 class _Reach(Enum):
@@ -58,67 +45,6 @@ class _Reach(Enum):
     SILENCES = auto()
     """And those around it that settle whether a silent inverter was down."""
     EVERY_DAY = auto()
-
-
-@stage(Service.PERFORMANCE_RATIO)
-def review_days(job: Job, store: Store) -> None:
-    plant_id = str(job.plant_id)
-    _review_losses(store, plant_id)
-    with store.connect() as db:
-        seen, at_risk_now = _outlook_basis(db, plant_id), _at_risk(db, plant_id)
-    with store.transaction() as tx:
-        plant = revisions.lock(tx, plant_id).plant  # so that the last review sees the last rows
-        for run in job.days if plant.layout.logs_inverters else ():
-            read = partial(ledger.between, tx.db, plant_id)
-            withdrawn = job.kind is JobKind.WITHDRAWAL
-            ledger.replace_sums(tx, plant_id, resettled(plant, read, *run, withdrawn))
-        latest = ledger.latest(tx.db, plant_id, DAYS_NEEDED)
-        if _outlook_basis(tx.db, plant_id) != seen:  # else a year's rows need not hold the lock
-            at_risk_now = _at_risk(tx.db, plant_id)
-        ledger.replace_alerts(tx, plant_id, [*find_alerts(plant, latest), *at_risk_now])
-
-
-def _outlook_basis(db: "Connection", plant_id: str) -> object:
-    version = contracts.find(db, plant_id)
-    return version and (version.number, losses.ledger_state(db, plant_id))
-
-
-def _at_risk(db: "Connection", plant_id: str) -> list[Finding]:
-    version = contracts.find(db, plant_id)
-    if not (version and (contract := version.contract) and contract.guarantees):
-        return []
-    plant, latest = revisions.current(db, plant_id).plant, ledger.latest(db, plant_id, 1)
-    if not (latest and can_account_for(plant)):
-        return []
-    earliest = ledger.earliest_that_fits(db, plant_id, plant)
-    first = max(watched_from(contract, latest[0].date), earliest or date.min)
-    rows, lost = ledger.between(db, plant_id, first, date.max), losses.read(db, plant_id, first)
-    return at_risk(plant, contract, rows, logbook.read(db, plant_id), summarise(plant, *lost))
-
-
-def _review_losses(store: Store, plant_id: str) -> None:
-    """Account for the last weeks again. Only a change to what it knows renews the long view."""
-    with store.connect() as db:
-        state = losses.ledger_state(db, plant_id)
-        plant, entries = revisions.current(db, plant_id).plant, logbook.read(db, plant_id)
-        end = account.learnt_until(*state.days) if state.days else date.min
-        basis = losses.basis(db, plant_id, end, account.bearing_on(end, plant, entries))
-        view = losses.long_view(db, plant_id, basis)
-        if view and view.last_day != end:
-            view = None
-        if not view and losses.ledger_is_being_written(db, plant_id):
-            return  # that job's review follows, so a heap of old logs is learnt from once
-        earliest = ledger.earliest_that_fits(db, plant_id, plant)
-        first = end - account.CONTEXT + ONE_DAY if view else earliest or date.min
-        rows = ledger.between(db, plant_id, first, date.max) if can_account_for(plant) else []
-    if view:
-        losses.write_recent(store, plant_id, state, end, account.since(view, plant, rows, entries))
-    else:
-        view, days = account.account_for_all(plant, rows, entries)
-        if view and earliest:
-            said = [*view.warnings, earlier_days_left_out(earliest)]
-            view = view.model_copy(update={"warnings": said})
-        losses.write_all(store, plant_id, state, basis, view, days, sum(r.outdated for r in rows))
 
 
 @stage(Service.PERFORMANCE_RATIO)

@@ -41,9 +41,11 @@ def find_alerts(plant: Plant, days: Sequence[LedgerDay]) -> list[Finding]:
     pairs = zip(days, settled(plant, days), strict=True)
     days = [day.model_copy(update={"inverters": final.inverters}) for day, final in pairs]
     sightings = defaultdict(list)
+    ratios = [_running_ratio(plant, day) for day in days]
     for index, day in enumerate(days):
         if (days[-1].date - day.date).days < WATCHED_DAYS:
-            for finding in _day_findings(plant, day, days[:index]):
+            earlier = [ratio for ratio in ratios[:index] if ratio is not None]
+            for finding in _day_findings(plant, day, earlier):
                 sightings[finding.code, finding.channel].append(finding)
     found = [_merge(findings, days) for findings in sightings.values()]
     history = History(plant, days)
@@ -74,7 +76,7 @@ def _could_show(finding: Finding, day: LedgerDay) -> bool:
     return timing[finding.code] is not None if finding.code in timing else _is_telling(day)
 
 
-def _day_findings(plant: Plant, day: LedgerDay, earlier: Sequence[LedgerDay]) -> list[Finding]:
+def _day_findings(plant: Plant, day: LedgerDay, earlier: Sequence[float]) -> list[Finding]:
     setup = list(_wrong_setup(plant, day))
     if any(finding.code not in _LESSER_CODES for finding in setup):
         return setup  # a wrong sign or unit would pass for every other fault too
@@ -89,8 +91,8 @@ def _wrong_setup(plant: Plant, day: LedgerDay) -> Iterator[Finding]:
             yield _finding(day, notice.code, Blame.SETUP, notice.message)
 
 
-def _lost_output(plant: Plant, day: LedgerDay, earlier: Sequence[LedgerDay]) -> Iterator[Finding]:
-    ratios = [ratio for before in earlier if (ratio := _running_ratio(plant, before)) is not None]
+def _lost_output(plant: Plant, day: LedgerDay, ratios: Sequence[float]) -> Iterator[Finding]:
+    """Hold a day against the `ratios` of the earlier days on which the plant ran."""
     usual = median(ratios) if len(ratios) >= LEAST_USUAL_DAYS else None
     lost_kwh = None
     if usual is not None and day.lead.net_kwh is not None:

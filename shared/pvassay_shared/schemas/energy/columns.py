@@ -1,7 +1,7 @@
 """Arrays inside a ledger row, so that a day of a thousand inverters stays small and quick."""
 
 import zlib
-from base64 import b64decode, b64encode
+from binascii import a2b_base64, b2a_base64
 from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
@@ -11,20 +11,28 @@ from pydantic import PlainSerializer, PlainValidator
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray
 from pvassay_shared.schemas.base import Model
 
+_WORTH_DEFLATING = 0.6  # of its size: measured values hardly shrink, and are slow to inflate
+
 
 def _packed(values: FloatArray) -> str:
-    """Give `SHAPE:BYTES`, the bytes being little-endian, deflated and in base 64."""
+    """Give `SHAPE:BYTES`, the bytes being little-endian, in zlib's format and in base 64."""
     content = values.astype(values.dtype.newbyteorder("<"), copy=False).tobytes()
-    return f"{'x'.join(map(str, values.shape))}:{b64encode(zlib.compress(content, 1)).decode()}"
+    if len(packed := zlib.compress(content, 1)) > _WORTH_DEFLATING * len(content):
+        packed = zlib.compress(content, 0)
+    return f"{'x'.join(map(str, values.shape))}:{b2a_base64(packed, newline=False).decode()}"
 
 
-def _reader(dtype: str) -> PlainValidator:
+def _reader(kind: str) -> PlainValidator:
+    dtype = np.dtype(kind)
+
     def unpacked(stored: Any) -> Any:
         if not isinstance(stored, str):
             return np.asarray(stored, dtype)
-        shape, content = stored.split(":")
-        values = np.frombuffer(zlib.decompress(b64decode(content)), dtype)
-        return values.reshape([int(size) for size in shape.split("x")])
+        shape, _, content = stored.partition(":")
+        if shape == "0":
+            return np.empty(0, dtype)
+        values = np.frombuffer(zlib.decompress(a2b_base64(content)), dtype)
+        return values.reshape([*map(int, shape.split("x"))]) if "x" in shape else values
 
     return PlainValidator(unpacked, json_schema_input_type=str)
 
@@ -54,7 +62,7 @@ class Records(Columnar):
         return len(next(iter(vars(self).values())))
 
     def __getitem__(self, chosen: slice | BoolArray | IntArray) -> Self:
-        return type(self)(**{name: column[chosen] for name, column in self})
+        return type(self)(**{name: column[chosen] for name, column in vars(self).items()})
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:

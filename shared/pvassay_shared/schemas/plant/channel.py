@@ -2,7 +2,7 @@
 
 from datetime import date
 from enum import StrEnum
-from functools import cache
+from functools import cache, cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -81,24 +81,24 @@ class Quantity(StrEnum):
     def of(cls, flow: Flow, side: Side) -> "Quantity":
         return cls(f"{flow}_{side}")
 
-    @property
+    @cached_property
     def is_irradiance(self) -> bool:
         return self in ("dni", "poa_global", "poa_rear", "ghi", "dhi")
 
-    @property
+    @cached_property
     def is_inverter(self) -> bool:
         return self.startswith("inverter_")
 
-    @property
+    @cached_property
     def is_electrical(self) -> bool:
         """Whether it is one of the whole plant's flows. An inverter's power is not."""
         return self.endswith(("_ac", "_dc")) and not self.is_inverter
 
-    @property
+    @cached_property
     def flow(self) -> Flow | None:
         return Flow(self[:-3]) if self.is_electrical else None
 
-    @property
+    @cached_property
     def side(self) -> Side | None:
         return Side(self[-2:]) if self.is_electrical else None
 

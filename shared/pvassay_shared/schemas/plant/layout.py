@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 
-from pvassay_shared.schemas.plant.channel import Channel, Labelling, Quantity
+from pvassay_shared.schemas.plant.channel import Channel, Flow, Labelling, Quantity, Side
 from pvassay_shared.schemas.plant.mount import Mount
 from pvassay_shared.schemas.plant.parts import MOST_INVERTERS, Array, Inverters
 from pvassay_shared.text.suggestions import suggestion
@@ -64,9 +64,9 @@ class Layout:
         concentrates: bool,
     ) -> None:
         self._channels = channels
-        self._places: dict[Quantity, list[int]] = defaultdict(list)
-        for place, channel in enumerate(channels):
-            self._places[channel.quantity].append(place)
+        self._by_quantity: dict[Quantity, list[Channel]] = defaultdict(list)
+        for channel in channels:
+            self._by_quantity[channel.quantity].append(channel)
         self.sensors = self.channels_of(*(each for each in Quantity if each.is_irradiance))
         self.plant_channels = [channel for channel in channels if not channel.inverter]
         """All but the inverters'."""
@@ -76,8 +76,14 @@ class Layout:
         """The inverters' sum as a channel of gross AC power, where there is no AC meter."""
         self.instruments = [*self.plant_channels, *([self.summed] if self.summed else [])]
         if self.summed:
-            self._places[Quantity.GROSS_AC].append(len(channels))
+            self._by_quantity[Quantity.GROSS_AC].append(self.summed)
             self._channels = [*channels, self.summed]
+        self.flows = {
+            side: frozenset(flow for flow in Flow if self.channels_of(Quantity.of(flow, side)))
+            for side in Side
+        }
+        """Which of gross, net and parasitic are measured on each side."""
+        self.sides = tuple(side for side, flows in self.flows.items() if flows - {Flow.PARASITIC})
 
         array_ids = [array.id for array in arrays]
         _require_distinct("arrays", array_ids)
@@ -107,8 +113,9 @@ class Layout:
         self._check_sensors()
 
     def channels_of(self, *quantities: Quantity) -> list[Channel]:
-        places = (place for quantity in {*quantities} for place in self._places.get(quantity, ()))
-        return [self._channels[place] for place in sorted(places)]
+        if len(quantities) == 1:
+            return list(self._by_quantity.get(quantities[0], ()))
+        return [channel for channel in self._channels if channel.quantity in quantities]
 
     def inverter(self, name: str) -> Inverter:
         return self.inverters[self.rows[name]]

@@ -191,7 +191,7 @@ class Plant(Input):
     @property
     def sides(self) -> list[Side]:
         """The sides whose output is measured. The first gives the headline figures."""
-        return [side for side in Side if self.flows(side) - {Flow.PARASITIC}]
+        return list(self._layout.sides)
 
     @property
     def sums_inverters(self) -> bool:
@@ -200,10 +200,10 @@ class Plant(Input):
 
     def flows(self, side: Side) -> set[Flow]:
         """Tell which of gross, net and parasitic are measured on a side."""
-        return {flow for flow in Flow if self.channels_of(Quantity.of(flow, side))}
+        return set(self._layout.flows[side])
 
     def channels_of(self, *quantities: Quantity) -> list[Channel]:
-        return self.layout.channels_of(*quantities)
+        return self._layout.channels_of(*quantities)
 
     def terms(self, flow: Flow, side: Side) -> list[tuple[Channel, int]]:
         """List the channels that add up to a flow, each with its sign: gross = net + parasitic."""

@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from math import inf
+
+import numpy as np
 
 from pvassay_shared.handover.readings import Readings
 from pvassay_shared.store.access import Store
 from pvassay_shared.store.files import parquet
+from pvassay_shared.store.files.parquet import Layers
 from pvassay_shared.store.records import revisions, segments, superseded, unnamed
 from pvassay_shared.store.records.revisions import Revision
 from pvassay_shared.store.records.segments import Segment
@@ -17,26 +21,26 @@ MERGED_AT = 6
 _SMALL = 200_000  # readings: to fetch a larger segment costs little more than to decode it
 
 
-def write_segment(store: Store, logs: Mapping[int, Readings]) -> Segment | None:
-    """Store readings, given by their log's id. They count once the segment is in the index."""
-    runs = [series for readings in logs.values() for series in readings.values() if len(series)]
-    if not runs:
-        return None
-    key = unnamed.put(store, "segments", parquet.encode(logs))
-    first_ms = min(int(series.time_ms[0]) for series in runs)
-    last_ms = max(int(series.time_ms[-1]) for series in runs)
-    return Segment(key, first_ms, last_ms, sum(map(len, runs)), sorted(logs))
+def write_segment(store: Store, log_id: int, readings: Readings) -> Segment | None:
+    """Store a log's readings. They count once the segment is in the index."""
+    channels = {
+        name: Layers(np.broadcast_to(np.int64(log_id), len(own)), own.time_ms, own.values)
+        for name, own in readings.items()
+        if len(own)
+    }
+    return _write(store, channels, [log_id]) if channels else None
 
 
 def read_layers(
     store: Store, found: Iterable[Segment], start_ms: int, end_ms: int
-) -> list[tuple[int, Readings]]:
-    """Read the logs' readings within a span, each with its log's id, in the order of upload."""
-    layers = []
+) -> dict[str, Layers]:
+    """Read each channel's readings within a span."""
+    parts = defaultdict(list)
     for segment in sorted(found, key=lambda segment: segment.first_ms):
-        logs = parquet.decode(store.objects.get(segment.key), (start_ms, end_ms))
-        layers += [(log_id, logs[log_id]) for log_id in segment.log_ids if log_id in logs]
-    return sorted(layers, key=lambda layer: layer[0])
+        content = store.objects.get(segment.key)
+        for name, own in parquet.decode(content, segment.log_ids, (start_ms, end_ms)).items():
+            parts[name].append(own)
+    return {name: _joined(own) for name, own in parts.items()}
 
 
 def merge_around(
@@ -61,14 +65,26 @@ def merge_around(
             _merge(store, plant_id, group)
 
 
+def _write(store: Store, channels: Mapping[str, Layers], log_ids: list[int]) -> Segment:
+    key = unnamed.put(store, "segments", parquet.encode(channels))
+    time_ms = np.concatenate([own.time_ms for own in channels.values()])
+    return Segment(key, int(time_ms.min()), int(time_ms.max()), len(time_ms), log_ids)
+
+
+def _joined(parts: Sequence[Layers]) -> Layers:
+    if len(parts) == 1:
+        return parts[0]
+    whole = Layers(*map(np.concatenate, zip(*parts, strict=True)))
+    if all(earlier.log_id[-1] <= later.log_id[0] for earlier, later in pairwise(parts)):
+        return whole
+    order = np.argsort(whole.log_id, kind="stable")
+    return Layers(whole.log_id[order], whole.time_ms[order], whole.values[order])
+
+
 def _merge(store: Store, plant_id: str, parts: list[Segment]) -> None:
     span = (min(part.first_ms for part in parts), max(part.last_ms for part in parts))
-    layers = read_layers(store, parts, *span)
-    logs = dict(layers)
-    # One log is in two of the parts only if it was split by the months of an earlier zone.
-    merged = write_segment(store, logs) if len(logs) == len(layers) else None
-    if merged is None:
-        return
+    log_ids = sorted({log_id for part in parts for log_id in part.log_ids})
+    merged = _write(store, read_layers(store, parts, *span), log_ids)
     with store.transaction() as tx:
         revisions.lock(tx, plant_id)
         present = segments.within(tx.db, plant_id, *span)

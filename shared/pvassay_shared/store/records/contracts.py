@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, Select, func, insert, select
+from sqlalchemy import Connection, Row, Select, bindparam, func, insert, select
 
 from pvassay_shared.schemas.contracts.contract_file import Contract
 from pvassay_shared.schemas.job import Job, JobKind
@@ -18,6 +18,12 @@ IN_FORCE: Select[Any] = select(contracts).where(
     contracts.c.version == _LAST.scalar_subquery(), contracts.c.document.is_not(None)
 )
 """Each plant's latest version, unless that ended its contract."""
+_LATEST = (
+    select(contracts)
+    .where(contracts.c.plant_id == bindparam("plant_id"))
+    .order_by(contracts.c.version.desc())
+    .limit(1)
+)
 
 
 class Version(NamedTuple):
@@ -30,10 +36,8 @@ class Version(NamedTuple):
 
 def find(db: Connection, plant_id: str, number: int | None = None) -> Version | None:
     """Give a version, or by default the latest."""
-    query = select(contracts).where(contracts.c.plant_id == plant_id)
-    if number is not None:
-        query = query.where(contracts.c.version == number)
-    row = db.execute(query.order_by(contracts.c.version.desc()).limit(1)).first()
+    query = _LATEST if number is None else _LATEST.where(contracts.c.version == number)
+    row = db.execute(query, {"plant_id": plant_id}).first()
     return from_row(row) if row else None
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from sqlalchemy import Connection, Table, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, delete, func, select
 
 from pvassay_shared.room import check_history, most_days
 from pvassay_shared.schemas.energy.alert import Finding
@@ -11,12 +11,32 @@ from pvassay_shared.schemas.energy.ledger import Account, LedgerDay
 from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.store.access import Transaction
 from pvassay_shared.store.records import outbox, revisions, superseded, unnamed
+from pvassay_shared.store.servers.database import insert_rows
 from pvassay_shared.store.tables import alerts, ledger, ledger_days
 from pvassay_shared.timeline.civil_time import ONE_DAY, Days
 
 _SURELY_FEW = 100  # days
 _DAY_COLUMNS = ("date", "daylight_h", "last_reading_ms")
 _LEAD_COLUMNS = [column.name for column in ledger.c if column.name in Account.model_fields]
+
+_OWN = ledger_days.c.plant_id == bindparam("plant_id")
+_IN_SPAN = ledger_days.c.date.between(bindparam("first"), bindparam("last"))
+_DOCUMENTS = select(ledger_days.c.document).where(_OWN, ledger_days.c.document.is_not(None))
+_BETWEEN = _DOCUMENTS.where(_IN_SPAN).order_by(ledger_days.c.date)
+_STORED = select(*ledger_days.c["date", "revision", "traces_key"]).where(_OWN, _IN_SPAN)
+_CLEAR = {
+    table: delete(table).where(
+        table.c.plant_id == bindparam("plant_id"),
+        table.c.date.in_(bindparam("dates", expanding=True)),
+    )
+    for table in (ledger_days, ledger)
+}
+_TAKE_ALERTS = (
+    delete(alerts).where(alerts.c.plant_id == bindparam("plant_id")).returning(alerts.c.document)
+)
+REVISIONS = select(func.coalesce(func.sum(ledger_days.c.revision + 1), 0)).where(
+    _OWN, ledger_days.c.date <= bindparam("last")
+)
 
 
 def write(
@@ -40,6 +60,7 @@ def write(
     fresh = {row.date: row for row in rows if row.date in dates}
     whole = [
         {
+            "plant_id": plant_id,
             "date": date,
             "revision": revision,
             "traces_key": traces_key if date in fresh else None,
@@ -49,10 +70,10 @@ def write(
         for date in dates
     ]
     if old := [date for date in dates if date in stored]:
-        for table in (ledger_days, ledger):
-            tx.db.execute(delete(table).where(table.c.plant_id == plant_id, table.c.date.in_(old)))
-    _insert(tx, ledger_days, plant_id, whole)
-    _insert(tx, ledger, plant_id, [*map(_sums, fresh.values())])
+        for clear in _CLEAR.values():
+            tx.db.execute(clear, {"plant_id": plant_id, "dates": old})
+    insert_rows(tx.db, ledger_days, whole)
+    insert_rows(tx.db, ledger, [_sums(plant_id, day) for day in fresh.values()])
     known = {traces_key, *(key for _, key in stored.values())}
     in_use = {key for date, (_, key) in stored.items() if date not in dates}
     in_use.add(traces_key if fresh else None)
@@ -61,23 +82,22 @@ def write(
 
 def latest(db: Connection, plant_id: str, count: int) -> list[LedgerDay]:
     """Give the plant's last days that have data, in rising order."""
-    query = select(ledger_days.c.document).where(
-        ledger_days.c.plant_id == plant_id, ledger_days.c.document.is_not(None)
-    )
-    documents = db.scalars(query.order_by(ledger_days.c.date.desc()).limit(count)).all()
+    query = _DOCUMENTS.order_by(ledger_days.c.date.desc()).limit(count)
+    documents = db.scalars(query, {"plant_id": plant_id}).all()
     return [LedgerDay.model_validate_json(document) for document in reversed(documents)]
 
 
 def between(db: Connection, plant_id: str, first: dt.date, last: dt.date) -> list[LedgerDay]:
-    query = select(ledger_days.c.document).where(
-        ledger_days.c.plant_id == plant_id,
-        ledger_days.c.date.between(first, last),
-        ledger_days.c.document.is_not(None),
-    )
+    chosen = {"plant_id": plant_id, "first": first, "last": last}
     if (last - first).days > _SURELY_FEW:
-        days = db.execute(query.with_only_columns(func.count())).scalar_one()
-        check_history(revisions.current(db, plant_id).plant, days)
-    return [*map(LedgerDay.model_validate_json, db.scalars(query.order_by(ledger_days.c.date)))]
+        days = db.execute(_DOCUMENTS.where(_IN_SPAN).with_only_columns(func.count()), chosen)
+        check_history(revisions.current(db, plant_id).plant, days.scalar_one())
+    return [*map(LedgerDay.model_validate_json, db.scalars(_BETWEEN, chosen))]
+
+
+def revisions_until(db: Connection, plant_id: str, last: dt.date = dt.date.max) -> int:
+    """Add up the revisions of the rows up to a day. The sum rises with every change to them."""
+    return int(db.execute(REVISIONS, {"plant_id": plant_id, "last": last}).scalar_one())
 
 
 def earliest_that_fits(db: Connection, plant_id: str, plant: Plant) -> dt.date | None:
@@ -89,14 +109,14 @@ def earliest_that_fits(db: Connection, plant_id: str, plant: Plant) -> dt.date |
 
 def replace_sums(tx: Transaction, plant_id: str, days: Sequence[LedgerDay]) -> None:
     """Give the fleet's queries what a longer view has made of these days. Lock the plant first."""
-    dates = [day.date for day in days]
-    tx.db.execute(delete(ledger).where(ledger.c.plant_id == plant_id, ledger.c.date.in_(dates)))
-    _insert(tx, ledger, plant_id, [*map(_sums, days)])
+    tx.db.execute(_CLEAR[ledger], {"plant_id": plant_id, "dates": [day.date for day in days]})
+    insert_rows(tx.db, ledger, [_sums(plant_id, day) for day in days])
 
 
 def replace_alerts(tx: Transaction, plant_id: str, findings: Sequence[Finding]) -> None:
     rows = [
         {
+            "plant_id": plant_id,
             "code": finding.code,
             "channel": finding.channel or "",
             "date": finding.date,
@@ -104,11 +124,9 @@ def replace_alerts(tx: Transaction, plant_id: str, findings: Sequence[Finding]) 
         }
         for finding in findings
     ]
-    old = tx.db.scalars(
-        delete(alerts).where(alerts.c.plant_id == plant_id).returning(alerts.c.document)
-    )
+    old = tx.db.scalars(_TAKE_ALERTS, {"plant_id": plant_id})
     outbox.alerts_changed(tx, plant_id, [Finding(**document) for document in old], findings)
-    _insert(tx, alerts, plant_id, rows)
+    insert_rows(tx.db, alerts, rows)
 
 
 def _month_around(
@@ -116,20 +134,10 @@ def _month_around(
 ) -> dict[dt.date, tuple[int, str | None]]:
     """Give the revision and traces of a month's rows. No other row can share their traces."""
     first = day.replace(day=1)
-    query = select(ledger_days.c.date, ledger_days.c.revision, ledger_days.c.traces_key).where(
-        ledger_days.c.plant_id == plant_id, ledger_days.c.date.between(first, first + 30 * ONE_DAY)
-    )
-    rows = db.execute(query).all()
+    rows = db.execute(_STORED, {"plant_id": plant_id, "first": first, "last": first + 30 * ONE_DAY})
     return {date: (revision, key) for date, revision, key in rows if date.month == day.month}
 
 
-def _sums(day: LedgerDay) -> dict[str, object]:
+def _sums(plant_id: str, day: LedgerDay) -> dict[str, object]:
     sums = {name: getattr(day.lead, name) for name in _LEAD_COLUMNS}
-    return sums | {name: getattr(day, name) for name in _DAY_COLUMNS}
-
-
-def _insert(
-    tx: Transaction, table: Table, plant_id: str, new: Sequence[Mapping[str, object]]
-) -> None:
-    if new:
-        tx.db.execute(insert(table), [{"plant_id": plant_id, **row} for row in new])
+    return sums | {name: getattr(day, name) for name in _DAY_COLUMNS} | {"plant_id": plant_id}

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from pvassay_shared.arrays import DAY_MS
 from pvassay_shared.errors import InputError
@@ -19,6 +19,8 @@ from pvassay_shared.timeline.civil_time import Days, to_ms
 FORMAT_VERSION = 1
 STORED = events.c["document", "version"]
 
+_ALL = select(*STORED).where(events.c.plant_id == bindparam("plant_id")).order_by(events.c.id)
+_TOUCHING = _ALL.where(events.c.end_ms >= bindparam("start"), events.c.start_ms <= bindparam("end"))
 _KINDS_THAT_COUNT = (*EXCUSED_KINDS, *DOWNTIME_KINDS, *SENSOR_KINDS)
 _REACH_MS = 3 * DAY_MS  # a row sees entries a day to one side, and readings a day to the other
 
@@ -55,10 +57,9 @@ def remove(
 
 def read(db: Connection, plant_id: str, days: Days | None = None) -> list[Event]:
     """Give the entries that touch these days, or all of them, in the order they were made."""
-    query = select(*STORED).where(events.c.plant_id == plant_id).order_by(events.c.id)
-    if days:
-        query = query.where(events.c.end_ms >= days.start_ms, events.c.start_ms <= days.end_ms)
-    return [decode(*row) for row in db.execute(query)]
+    span = {"start": days.start_ms, "end": days.end_ms} if days else {}
+    rows = db.execute(_TOUCHING if days else _ALL, {"plant_id": plant_id, **span})
+    return [decode(*row) for row in rows]
 
 
 def decode(document: str, version: int) -> Event:

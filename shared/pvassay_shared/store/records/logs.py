@@ -8,6 +8,8 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Row,
+    Select,
+    bindparam,
     delete,
     insert,
     literal_column,
@@ -26,6 +28,12 @@ from pvassay_shared.store.tables import logs, now
 
 _READER = 2
 _IN_USE = logs.c.withdrawn_at.is_(None)
+_OWN = logs.c.plant_id == bindparam("plant")
+_WITH_ID = select(logs).where(_OWN, logs.c.id == bindparam("log_id"))
+_WITH_CONTENT = select(logs).where(_OWN, logs.c.sha256 == bindparam("sha256"), _IN_USE)
+_OF_JOB = select(logs).where(logs.c.job_id == bindparam("job_id"))
+_ADD = insert(logs).returning(logs)
+_CHANGE = update(logs).where(logs.c.id == bindparam("log_id")).returning(logs)
 
 
 class Log(Model):
@@ -76,7 +84,7 @@ def add(
 ) -> Added:
     """Add a log. The same bytes again give the same job, which starts afresh if it had failed."""
     revisions.lock(tx, plant_id)
-    known = _find(tx.db, logs.c.plant_id == plant_id, logs.c.sha256 == file.sha256, _IN_USE)
+    known = _one(tx.db, _WITH_CONTENT, plant=plant_id, sha256=file.sha256)
     job = known and jobs.find(tx.db, known.job_id)
     if known and job:
         if job.state is not JobState.FAILED:
@@ -87,7 +95,7 @@ def add(
     job_id = known.job_id if known else None
     job = jobs.submit(tx, JobKind.LOG, plant_id=plant_id, key_id=key_id, job_id=job_id)
     values = {"plant_id": plant_id, "job_id": job.id, "pushed": pushed, "reader": _READER}
-    row = tx.db.execute(insert(logs).returning(logs), values | file.model_dump(exclude={"role"}))
+    row = tx.db.execute(_ADD, values | file.model_dump(exclude={"role"}))
     return Added(from_row(row.one()), job, is_new=True)
 
 
@@ -96,7 +104,7 @@ def withdraw(
 ) -> Withdrawn | None:
     """Take a log out of use, keeping its raw file. Give None if the plant has no such log."""
     revision = revisions.revise(tx, plant_id)
-    log = _find(tx.db, logs.c.plant_id == plant_id, logs.c.id == log_id)
+    log = _one(tx.db, _WITH_ID, plant=plant_id, log_id=log_id)
     if log is None:
         return None
     if log.withdrawn_at:
@@ -126,7 +134,8 @@ def record_reading(
     It is not if the log or the way to read it has changed since `log` was looked up.
     """
     revision = revisions.revise(tx, log.plant_id)
-    if revision.reading != reading or _find(tx.db, logs.c.id == log.id) != log:
+    stored = _one(tx.db, _WITH_ID, plant=log.plant_id, log_id=log.id)
+    if revision.reading != reading or stored != log:
         superseded.discard(tx, [segment.key for segment in new])
         return False
     _leave_out(tx, log)
@@ -145,7 +154,7 @@ def record_reading(
 
 
 def of_job(db: Connection, job: Job) -> Log:
-    return from_row(db.execute(select(logs).where(logs.c.job_id == job.id)).one())
+    return from_row(db.execute(_OF_JOB, {"job_id": job.id}).one())
 
 
 def outdated(db: Connection, revision: Revision, after_id: int = 0) -> Log | None:
@@ -172,13 +181,16 @@ def from_row(row: Row[Any]) -> Log:
 
 
 def _find(db: Connection, *conditions: ColumnElement[bool]) -> Log | None:
-    row = db.execute(select(logs).where(*conditions).order_by(logs.c.id).limit(1)).first()
+    return _one(db, select(logs).where(*conditions).order_by(logs.c.id).limit(1))
+
+
+def _one(db: Connection, query: Select[Any], **values: object) -> Log | None:
+    row = db.execute(query, values).first()
     return from_row(row) if row else None
 
 
 def _change(tx: Transaction, log: Log, **values: object) -> Log:
-    statement = update(logs).where(logs.c.id == log.id).returning(logs)
-    return from_row(tx.db.execute(statement, values).one())
+    return from_row(tx.db.execute(_CHANGE, {"log_id": log.id, **values}).one())
 
 
 def _leave_out(tx: Transaction, log: Log) -> list[tuple[int, int]]:

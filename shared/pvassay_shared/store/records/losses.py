@@ -2,24 +2,22 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NamedTuple
 
 from pydantic_core import to_json
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from pvassay_shared.bus.pipelines import WRITING_THE_LEDGER
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.energy.ledger import RECOMPUTE
 from pvassay_shared.schemas.energy.long_view import DayAccount, LongView
 from pvassay_shared.schemas.job import LEDGER_KINDS
-from pvassay_shared.store.access import Store, Transaction
-from pvassay_shared.store.records import revisions
+from pvassay_shared.store.access import Transaction
+from pvassay_shared.store.records.ledger import revisions_until
+from pvassay_shared.store.servers.database import insert_rows
 from pvassay_shared.store.tables import (
     jobs,
-    ledger,
-    ledger_days,
     long_views,
     loss_accounts,
     loss_days,
@@ -27,7 +25,16 @@ from pvassay_shared.store.tables import (
 
 SUMS = ("reference_kwh", "delivered_kwh", "sunny_h", "available_h")
 
-_RELEASE = version("pvassay")
+_METHOD = version("pvassay"), LongView.model_fields["schema_version"].default
+_OWN_VIEW = long_views.c.plant_id == bindparam("plant")
+_VIEW = select(long_views.c.document).where(_OWN_VIEW, long_views.c.basis == bindparam("basis"))
+_KEEP_VIEW = update(long_views).where(_OWN_VIEW)
+_CLEAR = {
+    table: delete(table).where(
+        table.c.plant_id == bindparam("plant"), table.c.date > bindparam("after")
+    )
+    for table in (loss_days, loss_accounts)
+}
 _OUTDATED = Notice(
     code="losses-outdated",
     message=f"An earlier release stored some days, which the losses leave out. {RECOMPUTE}",
@@ -38,17 +45,30 @@ _BEHIND = Notice(
 )
 
 
-class LedgerState(NamedTuple):
-    days: tuple[dt.date, dt.date, int] | None
-    """The first and the last that have data, and how many do."""
-    revisions: int
-    """The sum of its rows', which rises with every change."""
-
-
 class Stored(NamedTuple):
     view: LongView | None
     days: list[DayAccount]
     notices: list[Notice]
+
+
+class Learnt(NamedTuple):
+    basis: str
+    view: LongView | None
+    outdated_days: int
+
+
+class Renewal(NamedTuple):
+    """The accounts of the days after one, or of all the days with a new long view."""
+
+    days: list[DayAccount]
+    after: dt.date = dt.date.min
+    learnt: Learnt | None = None
+
+    def laid_over(self, stored: Stored, first: dt.date) -> Stored:
+        """Give what `read` will, from this first day, once the renewal has been written."""
+        days = [day for day in stored.days if day.date <= self.after]
+        days += (day for day in self.days if day.date >= first)
+        return Stored(self.learnt.view if self.learnt else stored.view, days, [])
 
 
 def read(
@@ -65,18 +85,11 @@ def read(
     if db.execute(head).first() != row:  # a review came between the two
         return read(db, plant_id, first, last)
     notices = [_OUTDATED] if row and row.outdated_days else []
-    if (row.revisions if row else 0) != _revisions(db, plant_id):
+    if (row.revisions if row else 0) != revisions_until(db, plant_id):
         reviewing = select(jobs.c.id).where(jobs.c.plant_id == plant_id, jobs.c.due_s.is_not(None))
         notices.append(_BEHIND if row or db.scalar(reviewing.limit(1)) else _OUTDATED)
     view = LongView.model_validate_json(row.document) if row and row.document else None
     return Stored(view, [*map(DayAccount.model_validate_json, documents)], notices)
-
-
-def ledger_state(db: Connection, plant_id: str) -> LedgerState:
-    changes = _revisions(db, plant_id)
-    ends = select(func.min(ledger.c.date), func.max(ledger.c.date), func.count())
-    first, last, count = db.execute(ends.where(ledger.c.plant_id == plant_id)).one()
-    return LedgerState((first, last, count) if count else None, changes)
 
 
 def ledger_is_being_written(db: Connection, plant_id: str) -> bool:
@@ -88,79 +101,34 @@ def ledger_is_being_written(db: Connection, plant_id: str) -> bool:
 
 def basis(db: Connection, plant_id: str, last_day: dt.date, inputs: object) -> str:
     """Digest the rows up to a day, with what else a long view of them depends on."""
-    whole = _RELEASE, last_day, _revisions(db, plant_id, last_day), inputs
+    whole = _METHOD, last_day, revisions_until(db, plant_id, last_day), inputs
     return hashlib.sha256(to_json(whole)).hexdigest()
 
 
 def long_view(db: Connection, plant_id: str, basis: str) -> LongView | None:
     """Give the stored long view, if it was learnt from this."""
-    chosen = long_views.c.plant_id == plant_id, long_views.c.basis == basis
-    document = db.scalar(select(long_views.c.document).where(*chosen))
+    document = db.scalar(_VIEW, {"plant": plant_id, "basis": basis})
     return LongView.model_validate_json(document) if document else None
 
 
-def write_all(
-    store: Store,
-    plant_id: str,
-    state: LedgerState,
-    basis: str,
-    view: LongView | None,
-    days: Sequence[DayAccount],
-    outdated_days: int,
-) -> None:
-    head = {
-        "plant_id": plant_id,
-        "basis": basis,
-        "revisions": state.revisions,
-        "outdated_days": outdated_days,
-        "document": view and view.model_dump_json(),
-    }
-    rows = _rows(plant_id, days)
-    with store.transaction() as tx:
-        if _replace_days(tx, plant_id, state, dt.date.min, rows):
-            tx.db.execute(delete(long_views).where(long_views.c.plant_id == plant_id))
-            tx.db.execute(insert(long_views), head)
-
-
-def write_recent(
-    store: Store, plant_id: str, state: LedgerState, after: dt.date, days: Sequence[DayAccount]
-) -> None:
-    """Replace the days after the long view's last."""
-    rows = _rows(plant_id, days)
-    with store.transaction() as tx:
-        if _replace_days(tx, plant_id, state, after, rows):
-            head = update(long_views).where(long_views.c.plant_id == plant_id)
-            tx.db.execute(head.values(revisions=state.revisions))
-
-
-def _rows(plant_id: str, days: Sequence[DayAccount]) -> list[dict[str, object]]:
-    return [
+def write(tx: Transaction, plant_id: str, revisions: int, renewal: Renewal) -> None:
+    """Lock the plant first, and see that its ledger still has these `revisions`."""
+    rows = [
         {"plant_id": plant_id, "date": day.date, "document": day.model_dump_json()}
         | {name: getattr(day, name) for name in SUMS}
         | {cause.column: kwh for cause, kwh in day.lost_kwh.items()}
-        for day in days
+        for day in renewal.days
     ]
-
-
-def _replace_days(
-    tx: Transaction,
-    plant_id: str,
-    state: LedgerState,
-    after: dt.date,
-    rows: Sequence[dict[str, object]],
-) -> bool:
-    """Write nothing if the ledger has changed since it was read: that change's review follows."""
-    revisions.lock(tx, plant_id)
-    if _revisions(tx.db, plant_id) != state.revisions:
-        return False
-    for table in (loss_days, loss_accounts):
-        tx.db.execute(delete(table).where(table.c.plant_id == plant_id, table.c.date > after))
-        if rows:
-            names = table.c.keys()
-            tx.db.execute(insert(table), [{name: row[name] for name in names} for row in rows])
-    return True
-
-
-def _revisions(db: Connection, plant_id: str, last_day: dt.date = dt.date.max) -> int:
-    chosen = ledger_days.c.plant_id == plant_id, ledger_days.c.date <= last_day
-    return int(db.scalar(select(func.sum(ledger_days.c.revision + 1)).where(*chosen)) or 0)
+    for table, clear in _CLEAR.items():
+        tx.db.execute(clear, {"plant": plant_id, "after": renewal.after})
+        insert_rows(tx.db, table, rows)
+    if renewal.learnt is None:
+        tx.db.execute(_KEEP_VIEW, {"plant": plant_id, "revisions": revisions})
+        return
+    basis, view, outdated_days = renewal.learnt
+    head = {"basis": basis, "revisions": revisions, "outdated_days": outdated_days}
+    tx.db.execute(delete(long_views).where(long_views.c.plant_id == plant_id))
+    tx.db.execute(
+        insert(long_views),
+        head | {"plant_id": plant_id, "document": view and view.model_dump_json()},
+    )

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterable
 
 from pydantic import BaseModel
-from sqlalchemy import insert, select
+from sqlalchemy import bindparam, insert, select
 
 from pvassay_shared.schemas.energy.alert import Finding
 from pvassay_shared.schemas.job import REPORT_KINDS, JobState, JobStatus
@@ -18,13 +18,15 @@ from pvassay_shared.store.servers.database import Clock
 from pvassay_shared.store.tables import deliveries, now, webhooks
 
 _SUBSCRIPTIONS = select(webhooks.c.id, webhooks.c.events, webhooks.c.plants)
+_ANY_SUBSCRIPTION = select(webhooks.c.id).limit(1)
+_JOB = jobs.WITH_LOG.where(tables.jobs.c.id == bindparam("job_id"))
 _QUEUE = insert(deliveries).values(state=DeliveryState.PENDING, due_s=Clock())
 
 
 def job_ended(tx: Transaction, job_id: str) -> None:
-    if not tx.db.execute(_SUBSCRIPTIONS.limit(1)).first():
+    if not tx.db.execute(_ANY_SUBSCRIPTION).first():
         return
-    row = tx.db.execute(jobs.WITH_LOG.where(tables.jobs.c.id == job_id)).one()
+    row = tx.db.execute(_JOB, {"job_id": job_id}).one()
     job = jobs.from_row(row)
     status = JobStatus.of(job, row.log_id)
     if job.state is JobState.FAILED:

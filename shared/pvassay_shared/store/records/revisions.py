@@ -9,7 +9,7 @@ as worked out from inputs that hold the last change to it.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import tzinfo
-from functools import cached_property
+from functools import lru_cache
 
 from sqlalchemy import Connection, bindparam, select, update
 
@@ -19,6 +19,8 @@ from pvassay_shared.store.access import Transaction
 from pvassay_shared.store.tables import plants
 from pvassay_shared.timeline.civil_time import ONE_DAY, Days
 
+PLANTS_KEPT = 128  # parsed, at 15 kB for one meter and 2 MB for 1,000 inverters
+
 _COLUMNS = (plants.c.id, plants.c.revision, plants.c.reading, plants.c.document)
 _THE_PLANT = plants.c.id == bindparam("plant_id")
 _READ = select(*_COLUMNS).where(_THE_PLANT)
@@ -26,6 +28,9 @@ _LOCK = _READ.with_for_update(key_share=True)
 _RAISE = (
     update(plants).where(_THE_PLANT).values(revision=plants.c.revision + 1).returning(*_COLUMNS)
 )
+
+parse_plant = lru_cache(maxsize=PLANTS_KEPT)(Plant.model_validate_json)
+"""Read a stored plant file. It is remembered by its text, so a change is never missed."""
 
 
 @dataclass(frozen=True)
@@ -38,9 +43,9 @@ class Revision:
     """A digest of what in the plant file decides how a log is read."""
     document: str
 
-    @cached_property
+    @property
     def plant(self) -> Plant:
-        return Plant.model_validate_json(self.document)
+        return parse_plant(self.document)
 
 
 def current(db: Connection, plant_id: str) -> Revision:

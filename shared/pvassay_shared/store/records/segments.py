@@ -4,15 +4,16 @@ A segment covers a month at most. It keeps each of its logs' readings apart, so 
 withdrawn, and a later one still wins, after small segments have been merged.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, select, update
 
 from pvassay_shared.arrays import DAY_MS
 from pvassay_shared.room import ReadingRoom
 from pvassay_shared.store.access import Transaction
 from pvassay_shared.store.records import superseded, unnamed
+from pvassay_shared.store.servers.database import insert_rows
 from pvassay_shared.store.tables import segments
 
 _LONGEST_MS = 32 * DAY_MS
@@ -44,9 +45,9 @@ def within(db: Connection, plant_id: str, start_ms: int, end_ms: int) -> list[Se
     return [Segment(*row) for row in db.execute(_WITHIN, {"plant_id": plant_id, **span})]
 
 
-def room_taken(db: Connection, plant_id: str, span_ms: tuple[int, int], most: int) -> ReadingRoom:
+def room_taken(found: Iterable[Segment], most: int) -> ReadingRoom:
     room = ReadingRoom(most)
-    for segment in within(db, plant_id, *span_ms):
+    for segment in found:
         room.spread(*segment.span_ms, segment.readings)
     return room
 
@@ -55,7 +56,7 @@ def require_room(db: Connection, plant_id: str, added: Collection[Segment], most
     """Refuse added segments that, with the plant's others, crowd any day."""
     for first_ms, last_ms in (segment.span_ms for segment in added):
         days = range(first_ms // DAY_MS, last_ms // DAY_MS + 1)
-        room_taken(db, plant_id, (days.start * DAY_MS, days.stop * DAY_MS), most).check(days)
+        room_taken(within(db, plant_id, days.start * DAY_MS, days.stop * DAY_MS), most).check(days)
 
 
 def spans(db: Connection, plant_id: str) -> list[tuple[int, int]]:
@@ -66,7 +67,7 @@ def spans(db: Connection, plant_id: str) -> list[tuple[int, int]]:
 def add(tx: Transaction, plant_id: str, added: Collection[Segment]) -> None:
     if added:
         unnamed.name(tx, [segment.key for segment in added])
-        tx.db.execute(insert(segments), [{"plant_id": plant_id, **new._asdict()} for new in added])
+        insert_rows(tx.db, segments, [{"plant_id": plant_id, **new._asdict()} for new in added])
 
 
 def remove(tx: Transaction, removed: Collection[Segment]) -> None:

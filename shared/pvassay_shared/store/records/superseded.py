@@ -1,8 +1,9 @@
 """Removing the objects that nothing names any more, once no reader can still want them."""
 
 from collections.abc import Collection
+from functools import cache
 
-from sqlalchemy import delete, select
+from sqlalchemy import Insert, delete, select
 
 from pvassay_shared.store.access import Store, Transaction
 from pvassay_shared.store.servers.database import Clock, insert_into
@@ -13,8 +14,12 @@ _BATCH = 500
 
 def discard(tx: Transaction, keys: Collection[str]) -> None:
     if keys:
-        statement = insert_into(tx.db, superseded).values(since_s=Clock()).on_conflict_do_nothing()
-        tx.db.execute(statement, [{"key": key} for key in keys])
+        tx.db.execute(_discarding(tx.db.dialect.name), [{"key": key} for key in keys])
+
+
+@cache
+def _discarding(dialect: str) -> Insert:
+    return insert_into(dialect, superseded).values(since_s=Clock()).on_conflict_do_nothing()
 
 
 def keep(tx: Transaction, keys: Collection[str]) -> None:

@@ -6,7 +6,7 @@ To list the bucket instead would be slow, and would take another database's obje
 from collections.abc import Collection
 from uuid import uuid4
 
-from sqlalchemy import delete, insert
+from sqlalchemy import bindparam, delete, insert
 
 from pvassay_shared.store.access import Store, Transaction
 from pvassay_shared.store.errors import UnavailableError
@@ -15,6 +15,7 @@ from pvassay_shared.store.servers.database import Clock
 from pvassay_shared.store.tables import unnamed
 
 _NOTE = insert(unnamed).values(since_s=Clock())
+_NAME = delete(unnamed).where(unnamed.c.key.in_(bindparam("keys", expanding=True)))
 
 
 def put(store: Store, kind: str, content: bytes) -> str:
@@ -29,7 +30,7 @@ def put(store: Store, kind: str, content: bytes) -> str:
 
 def name(tx: Transaction, keys: Collection[str]) -> None:
     """Keep new objects, in the transaction that writes their keys into a row."""
-    if tx.db.execute(delete(unnamed).where(unnamed.c.key.in_(keys))).rowcount < len(keys):
+    if tx.db.execute(_NAME, {"keys": list(keys)}).rowcount < len(keys):
         raise UnavailableError("A stage stood still for so long that its objects were given up.")
 
 

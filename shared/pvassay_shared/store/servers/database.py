@@ -1,14 +1,16 @@
 """Connecting to PostgreSQL or SQLite, and the little SQL in which the two differ."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from sqlalchemy import (
     Connection,
     Double,
     Engine,
+    Insert,
     Table,
     create_engine,
     event,
@@ -95,9 +97,23 @@ def transaction(engine: Engine) -> Iterator[Connection]:
         db.exec_driver_sql("COMMIT")
 
 
-def insert_into(db: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
-    """Start an INSERT that can say what happens on a conflict."""
-    return sqlite.insert(table) if db.dialect.name == "sqlite" else postgresql.insert(table)
+def insert_into(db: Connection | str, table: Table) -> postgresql.Insert | sqlite.Insert:
+    """Start an INSERT that can say what happens on a conflict, for a connection or its dialect."""
+    dialect = db if isinstance(db, str) else db.dialect.name
+    return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
+
+
+def insert_rows(db: Connection, table: Table, rows: Sequence[Mapping[str, object]]) -> None:
+    """Insert any number of rows. A key that names none of the table's columns is passed over."""
+    if rows:
+        names = [name for name in rows[0] if name in table.c]
+        db.execute(_insert(table), [{name: row[name] for name in names} for row in rows])
+
+
+@cache
+def _insert(table: Table) -> Insert:
+    """A statement that is kept is also kept compiled, which halves what it costs to send."""
+    return table.insert()
 
 
 class Clock(FunctionElement[float]):

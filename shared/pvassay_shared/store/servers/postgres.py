@@ -20,7 +20,10 @@ SILENCE_S = 1.0
 """A statement that has had no answer for this long asks whether the server is still there."""
 
 _PATIENCE_S = 3
+_PREPARED_AFTER = 3  # runs of one statement
 _LIBPQS_ROOTS = os.path.expanduser("~/.postgresql/root.crt")  # noqa: PTH111
+# For one question, `poll` takes a quarter of the system calls of the default.
+_Selector = getattr(selectors, "PollSelector", selectors.DefaultSelector)
 _OPTIONS = {
     "application_name": "pvassay",
     "connect_timeout": str(_PATIENCE_S),
@@ -104,12 +107,15 @@ class _Connection(psycopg.Connection[Any]):
 
 
 def _connect(_dialect: object, _record: object, arguments: Any, options: Any) -> _Connection:
-    # A pooler gives each transaction another session, which lacks what the last one prepared.
-    connection = _Connection.connect(*arguments, **options, prepare_threshold=None)
+    connection = _Connection.connect(*arguments, **options, prepare_threshold=None, autocommit=True)
     reached = {name: getattr(connection.info, name) for name in ("host", "hostaddr", "port")}
     connection.connect_again = partial(
         psycopg.connect, *arguments, **options | reached | {"target_session_attrs": "any"}
     )
+    # A pooler gives each transaction another session, which lacks what the last one prepared.
+    # It shows itself by greeting us with a process id of its own making.
+    if connection.execute("SELECT pg_backend_pid()").fetchone() == (connection.info.backend_pid,):
+        connection.prepare_threshold = _PREPARED_AFTER
     return connection
 
 
@@ -123,6 +129,6 @@ def _refuse_if_closed(connection: _Connection, *_: object) -> None:
 
 
 def _has_news(connection: psycopg.Connection[Any], patience_s: float) -> bool:
-    with selectors.DefaultSelector() as selector:
+    with _Selector() as selector:
         selector.register(connection.fileno(), selectors.EVENT_READ)
         return bool(selector.select(patience_s))

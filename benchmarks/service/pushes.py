@@ -1,0 +1,75 @@
+"""Five-minute pushes to a plant of 200 inverters: one with five years stored, one with a week."""
+
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.measuring import Row, require_close, seconds
+from benchmarks.service.stack import Service, processor_s, service
+from benchmarks.workload import year_days
+from pvassay.simulator.utility import Instruments, UtilityDesign, simulate_utility
+
+_TODAY = date(2024, 1, 18)  # a push's cost rises through the month, and this is its mean
+_WEEK, _STEP_MIN = 7, 5
+_DAY_ROWS = 24 * 60 // _STEP_MIN
+_TODAYS_KWH = "SELECT net_kwh FROM ledger WHERE plant_id = %s AND date = %s"
+
+
+def measure(quick: bool) -> list[Row]:
+    """Both plants are pushed the same morning in turn, and its last hour is timed."""
+    with service(processes=2) as server:
+        morning = list(with_history(server, quick))[-4 if quick else 0 :]
+        for row in morning[:-12]:
+            for plant_id in ("old", "new"):
+                push(server, plant_id, row)
+        costs = [[_cost(server, own, row) for own in ("old", "new")] for row in morning[-12:]]
+        for plant_id in ("old", "new"):
+            [kwh] = server.db.execute(_TODAYS_KWH, [plant_id, _TODAY]).fetchone()
+            require_close(kwh, sum(row["meter"] for row in morning) * _STEP_MIN / 60, "The pushes")
+    old, new = zip(*costs, strict=True)
+    times = [statistics.median(took for took, _ in own) for own in (old, new)]
+    used_s = statistics.mean(used for _, used in old)
+    return [
+        Row("A push of 200 inverters to five years / to a week", *times, at_most=1.2),
+        Row("… its processor time, servers included", 1000 * used_s, unit="ms"),
+        Row("… such plants that one core keeps up with", 60 * _STEP_MIN / used_s, unit=""),
+    ]
+
+
+def with_history(server: Service, quick: bool) -> Iterator[dict[str, Any]]:
+    """Make the two plants, and give today's rows until noon.
+
+    The years come as quarter-hours, which leave a ledger of the same size in a third of the time.
+    """
+    design = UtilityDesign(ratings_w=(250_000,) * (20 if quick else 200))
+    fine = replace(design, instruments=Instruments(interval_min=_STEP_MIN, gaps=0))
+    first, year = _TODAY - timedelta(_WEEK), year_days(quick)
+    week = simulate_utility(fine, first=first, days=_WEEK + 1)
+    years = simulate_utility(design, first=first - timedelta(5 * year), days=5 * year)
+    for plant_id in ("old", "new"):
+        server.client.put_plant(plant_id, week.plant)
+    server.upload("old", years.log_csv())
+    for start in range(0, _WEEK * _DAY_ROWS, _DAY_ROWS):
+        for plant_id in ("old", "new"):
+            server.upload(plant_id, week.log_csv(week.log.iloc[start:][:_DAY_ROWS]))
+    server.settle()
+    server.db.execute("VACUUM ANALYZE")
+    for row in week.log.iloc[_WEEK * _DAY_ROWS :][: _DAY_ROWS // 2].to_dict("records"):
+        yield {name: cell for name, cell in row.items() if pd.notna(cell)} | {
+            "timestamp": row["timestamp"].isoformat()
+        }
+
+
+def push(server: Service, plant_id: str, row: dict[str, Any]) -> None:
+    server.client.request("POST", f"/v1/plants/{plant_id}/readings", json=[row])
+    server.settle(0.005)
+
+
+def _cost(server: Service, plant_id: str, row: dict[str, Any]) -> tuple[float, float]:
+    """Give the time on the clock, and on the processors."""
+    before_s = processor_s()
+    return seconds(lambda: push(server, plant_id, row)), processor_s() - before_s
