@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +33,7 @@ from pvassay_shared.schemas.plant.channel import Labelling, Quantity, Side
 from pvassay_shared.schemas.plant.logbook import Event
 from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.solar.sky import Sky
+from pvassay_shared.threads import cached_property
 from pvassay_shared.timeline import logbook_spans
 from pvassay_shared.timeline.civil_time import ONE_DAY
 from pvassay_shared.timeline.curves import Curve

@@ -30,11 +30,15 @@ def to_strings(texts: Iterable[str]) -> pa.Array:
 
 def to_numpy(array: pa.Array, dtype: DTypeLike, null: float = 0) -> NDArray[Any]:
     """Unwrap numbers that are stored as `dtype`, with `null` for each that is absent."""
-    array = in_one_piece(array)
+    values = as_stored(array := in_one_piece(array), dtype)
+    return np.where(_bits(array, 0), values, null) if array.null_count else values
+
+
+def as_stored(array: pa.Array, dtype: DTypeLike) -> NDArray[Any]:
+    """Unwrap numbers with no copy. Anything may stand for one that is absent, and mostly 0 does."""
     if not len(array):
         return np.empty(0, dtype)
-    values = np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
-    return np.where(_bits(array, 0), values, null) if array.null_count else values
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
 def to_mask(array: pa.Array) -> BoolArray:

@@ -38,7 +38,7 @@ class Sky:
         return self._clear_before[step] * _STEP_MS + self._clear_mw_m2[step] * into_ms
 
 
-@lru_cache(maxsize=1)  # screening and integration ask for the same sky in turn
+@lru_cache(maxsize=4)  # screening and integration ask for the same sky in turn, in a few threads
 def _sky(
     start_ms: int,
     end_ms: int,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from pvassay_shared.arrays import IntArray
 from pvassay_shared.errors import InputError
 from pvassay_shared.text.suggestions import suggestion
+from pvassay_shared.threads import cached_property
 
 ONE_DAY = timedelta(days=1)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -1,12 +1,12 @@
 """What time each reading stands for, and the gap rule (IEC 62670-2, 10.2)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray
 from pvassay_shared.schemas.plant.channel import Labelling
+from pvassay_shared.threads import cached_property
 from pvassay_shared.timeline.curves import NO_CURVE, Curve
 from pvassay_shared.timeline.spans import Spans
 

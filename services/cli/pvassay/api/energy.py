@@ -14,11 +14,14 @@ from pvassay_performance_ratio.inverters.reach import surrounded
 from pvassay_performance_ratio.rollup import roll_up
 from pvassay_performance_ratio.warnings.wrong_set_up import WORTHLESS
 from pvassay_shared.errors import InputError
+from pvassay_shared.handover.readings import Readings
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.energy.ledger import LedgerDay
 from pvassay_shared.schemas.plant.logbook import Event
 from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.threads import in_threads
+from pvassay_shared.timeline.civil_time import Days
 from pvassay_shared.timeline.period_bounds import Bounds, midnights_as_days, parse_bound
 
 Progress: TypeAlias = Callable[[float], None]
@@ -113,13 +116,18 @@ def ledger(
     for_losses: bool = True,
 ) -> list[LedgerDay]:
     """Screen and integrate in batches, so that memory does not grow with the logs."""
-    batches, bounds, rows = spool.batches(), Bounds.of(first, last, plant.zone), []
-    for done, batch in enumerate(batches, start=1):
-        if days := bounds.clip(batch):
-            window = days.with_neighbours()
-            readings = spool.between(window.start_ms, window.end_ms)
-            screened = screen(plant, readings, logbook, days)
-            rows += integrate(plant, readings, screened, logbook, for_losses)
+
+    def work(days: Days, readings: Readings) -> list[LedgerDay]:
+        screened = screen(plant, readings, logbook, days)
+        return integrate(plant, readings, screened, logbook, for_losses)
+
+    bounds = Bounds.of(first, last, plant.zone)
+    batches = [days for batch in spool.batches() if (days := bounds.clip(batch))]
+    windows = (days.with_neighbours() for days in batches)
+    readings = (spool.between(window.start_ms, window.end_ms) for window in windows)
+    rows = []
+    for done, part in enumerate(in_threads(work, zip(batches, readings, strict=True)), start=1):
+        rows += part
         if progress:
             progress(done / len(batches))
     return rows

@@ -1,7 +1,6 @@
 """Time, cut wherever anything changes. In a cell every curve is one straight piece or a gap."""
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from pvassay_shared.arrays import (
     sums_between,
     sums_within,
 )
+from pvassay_shared.threads import cached_property
 from pvassay_shared.timeline.civil_time import Days
 from pvassay_shared.timeline.curves import Curve, common_edges, distinct_edges, same_edges
 from pvassay_shared.timeline.spans import Spans

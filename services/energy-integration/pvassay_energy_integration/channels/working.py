@@ -71,15 +71,14 @@ def _plausible(channel: Channel, own: Sampled, logbook: Sequence[Event]) -> Span
 
 def _frozen(own: Sampled) -> BoolArray:
     """Mark the runs of one value that last too long. A blank does not end one."""
-    present = ~np.isnan(own.values)
-    time, values = own.timing.time_ms[present], own.values[present]
-    if not len(time):
-        return present
-    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
-    start, end = time[np.append(0, changes)], time[np.append(changes - 1, -1)]
-    return Spans(start[end - start >= FROZEN_MS], end[end - start >= FROZEN_MS] + 1).contain(
-        own.timing.time_ms
-    )
+    time, values = own.timing.time_ms, own.values
+    if (blank := np.isnan(values)).any():
+        time, values = time[~blank], values[~blank]
+    repeats = values[1:] == values[:-1]
+    turns = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
+    start, end = time[turns[::2]], time[turns[1::2]]
+    long = end - start >= FROZEN_MS
+    return Spans(start[long], end[long] + 1).contain(own.timing.time_ms)
 
 
 def _pairs(

@@ -1,7 +1,7 @@
 """Each inverter's state at every moment. All the thresholds are ours."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from pvassay_shared.arrays import BoolArray, CodeArray, FloatArray, IntArray
 from pvassay_shared.schemas.energy.inverter_rows import State
 from pvassay_shared.schemas.plant.logbook import EventKind
 from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.threads import cached_property
 
 NOTHING = 0.001  # of the rating: an inverter that reads no more than this is not delivering
 USUAL_RATIO = 0.8  # of output to rating and resource, where nothing better is known
@@ -146,23 +147,27 @@ class States:
         self, meter_w: FloatArray | None, set_point_w: FloatArray | None
     ) -> tuple[BoolArray, BoolArray]:
         """Mark the cells in which the plant stood at the set-point, and at its export limit."""
-        curtailed, exporting = np.zeros((2, len(self.cells)), dtype=bool)
+        curtailed, exporting, at_stake = np.zeros((3, len(self.cells)), dtype=bool)
         if set_point_w is None and self.plant.export_limit_w is None:
             return curtailed, exporting
-        heard_w = self.rating_w @ ~np.isnan(self.power_w)
-        scale = (self.plant.rated_power_w or 0) / np.where(heard_w, heard_w, np.nan)
-        output_w = np.nansum(self.power_w, axis=0) * scale
-        if meter_w is not None:
-            output_w = np.where(np.isnan(meter_w), output_w, meter_w)
+        if set_point_w is not None:
+            at_stake = limits.is_lowered(self.plant, set_point_w, self.cells)
+            at_stake &= self.conditions.daylight
+        output_w = np.full(len(self.cells), np.nan) if meter_w is None else meter_w.copy()
+        unmetered = np.isnan(output_w) & (at_stake | bool(self.plant.export_limit_w))
+        output_w[unmetered] = self._output_w(self.power_w[:, unmetered])
         capacity = limits.capacity_w(self.plant)
         if set_point_w is not None:
-            curtailed = limits.held_at(output_w, set_point_w, capacity)
-            curtailed &= (
-                limits.is_lowered(self.plant, set_point_w, self.cells) & self.conditions.daylight
-            )
+            curtailed = limits.held_at(output_w, set_point_w, capacity) & at_stake
         if self.plant.export_limit_w:
             exporting = limits.held_at(output_w, self.plant.export_limit_w, capacity)
         return curtailed, exporting
+
+    def _output_w(self, power_w: FloatArray) -> FloatArray:
+        """Give the plant's, as if the silent inverters did as the others do."""
+        heard_w = self.rating_w @ ~np.isnan(power_w)
+        scale = (self.plant.rated_power_w or 0) / np.where(heard_w, heard_w, np.nan)
+        return np.nansum(power_w, axis=0) * scale
 
     def _limits(self, free: BoolArray) -> FloatArray:
         limit_w = np.repeat(self.declared_w[:, None], len(self.cells.day_cuts) - 1, axis=1)
@@ -173,10 +178,11 @@ class States:
         return limit_w
 
     def _mark_clipped(self, state: CodeArray, limit_w: FloatArray, exporting: BoolArray) -> None:
-        cuts = self.cells.day_cuts
-        for day in np.flatnonzero(np.isfinite(limit_w).any(axis=0)):
-            own = np.s_[:, cuts[day] : cuts[day + 1]]
-            state[own] += self.power_w[own] >= limits.AT_LIMIT * limit_w[:, day, None]
+        cuts, at_limit_w = self.cells.day_cuts, limits.AT_LIMIT * limit_w
+        changes = np.flatnonzero((limit_w[:, 1:] != limit_w[:, :-1]).any(axis=0)) + 1
+        for first, stop in pairwise([0, *changes, len(cuts) - 1]):  # declared ones never change
+            own = np.s_[:, cuts[first] : cuts[stop]]
+            state[own] += (self.power_w[own] >= at_limit_w[:, first, None]).view(np.int8)
         state[:, exporting] = np.where(
             self.delivers[:, exporting], State.CLIPPED, state[:, exporting]
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +11,7 @@ from pvassay_energy_integration.accounting.availability import SUNNY_W_M2
 from pvassay_energy_integration.inverters.entries import Entries
 from pvassay_energy_integration.inverters.heard import Heard
 from pvassay_energy_integration.inverters.operation import USUAL_RATIO, Operation, runs
-from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray
+from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, sums_by
 from pvassay_shared.schemas.energy.inverter_rows import (
     Balance,
     InverterDay,
@@ -23,6 +22,7 @@ from pvassay_shared.schemas.energy.inverter_rows import (
 )
 from pvassay_shared.schemas.plant.logbook import EXCUSED_KINDS, EventKind
 from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.threads import cached_property
 from pvassay_shared.timeline.spans import Spans
 
 _FREE_SHARE = 0.75  # ours: of an array's delivering inverters, or its median is held down too
@@ -64,45 +64,61 @@ class Rows:
                 counters=next(counters) if counters else None,
             )
 
-    def _by_day(self, rate: FloatArray | BoolArray, chosen: BoolArray | None = None) -> FloatArray:
+    def _by_day(self, rate: FloatArray, chosen: BoolArray | None = None) -> FloatArray:
         """Integrate over each day's chosen cells."""
         cells = self.operation.cells
         sums = np.empty((len(rate), len(cells.day_cuts) - 1))
-        for day, (first, stop) in enumerate(pairwise(cells.day_cuts)):  # a day fits the cache
-            own = rate[:, first:stop]
-            if chosen is not None:
-                own = np.where(chosen[:, first:stop], own, 0)
-            sums[:, day] = own @ cells.hours[first:stop]
+        if chosen is not None:
+            rate = np.where(chosen, rate, 0)
+        for day, (first, stop) in enumerate(pairwise(cells.day_cuts.tolist())):
+            sums[:, day] = rate[:, first:stop] @ cells.hours[first:stop]
         return sums
 
     def _sums(self) -> dict[str, FloatArray]:
         operation, daylight = self.operation, self.conditions.daylight
-        state, power_w, plane = operation.state, operation.power_w, operation.plane
+        state, power_w, countable = operation.state, operation.power_w, self._countable
         heard = state != State.SILENT.value
-        known = heard & ~self._named_excuses
-        counted = known & self._countable[plane]
-        compared = self._compared()
-        light = np.nan_to_num(operation.resource)
-        dark = ~self.operation.cells.within(self._near_daylight)
+        known, compared = heard & ~self._named_excuses, self._compared()
+        light, peers = np.nan_to_num(operation.resource), np.nan_to_num(operation.peer_yield)
+        dark = ~operation.cells.within(self._near_daylight)
+        heard_w = power_w.copy()
+        heard_w[~heard] = 0
+        known_w = heard_w * known if self._named_excuses.any() else heard_w
+        weights = countable * light, countable & daylight, self._sunny & ~self.excused
+        lit, daylight_h, sunny_h = self._weighed(known, *weights)
         return {
-            "energy_kwh": self._by_day(power_w, heard) / 1000,
-            "counted_kwh": self._by_day(power_w, counted) / 1000,
-            "irradiation_kwh_m2": self._by_day(self._each(light), counted) / 1000,
-            "counted_daylight_h": self._by_day(counted & daylight),
-            "sunny_h": self._by_day(known & (self._sunny & ~self.excused)[plane]),
-            "clipped_h": self._by_day(state == State.CLIPPED.value),
-            "curtailed_h": self._by_day(state == State.CURTAILED.value),
-            "compared_kwh": self._by_day(power_w, compared) / 1000,
-            "peers_kwh": self._by_day(self._each(operation.peer_yield), compared)
-            * (operation.rating_w[:, None] / 1000),
-            "night_kwh": self._by_day(power_w, (state == State.RUNNING.value) & dark) / 1000,
+            "energy_kwh": self._by_day(heard_w) / 1000,
+            "counted_kwh": self._weighed(known_w, countable)[0] / 1000,
+            "irradiation_kwh_m2": lit / 1000,
+            "counted_daylight_h": daylight_h,
+            "sunny_h": sunny_h,
+            "clipped_h": self._where(state == State.CLIPPED.value),
+            "curtailed_h": self._where(state == State.CURTAILED.value),
+            "compared_kwh": self._by_day(heard_w * compared) / 1000,
+            "peers_kwh": self._weighed(compared, peers)[0] * (operation.rating_w[:, None] / 1000),
+            "night_kwh": self._where((state == State.RUNNING.value) & dark, power_w) / 1000,
         }
 
-    def _each(self, planes: FloatArray) -> FloatArray:
-        """Give each inverter its plane's values."""
-        if len(planes) == 1:
-            return np.broadcast_to(planes, self.operation.state.shape)
-        return planes[self.operation.plane]
+    def _weighed(
+        self, rate: FloatArray | BoolArray, *weights: FloatArray | BoolArray
+    ) -> FloatArray:
+        """Integrate by day with each of some weights, which are planes by cells, in one pass."""
+        cells, plane = self.operation.cells, self.operation.plane
+        sums = np.empty((len(weights), len(rate), len(cells.day_cuts) - 1))
+        for place, hours in enumerate(np.stack(weights, axis=-1) * cells.hours[:, None]):
+            rows = slice(None) if len(weights[0]) == 1 else plane == place
+            for day, (first, stop) in enumerate(pairwise(cells.day_cuts)):
+                own = rate[rows, first:stop].astype(float, copy=False)
+                sums[:, rows, day] = (own @ hours[first:stop]).T
+        return sums
+
+    def _where(self, chosen: BoolArray, rate: FloatArray | None = None) -> FloatArray:
+        """Integrate over few places, or give their hours."""
+        cells, days = self.operation.cells, len(self.operation.cells.day_cuts) + 1
+        row, cell = np.divmod(np.flatnonzero(chosen), len(cells))
+        amounts = cells.hours[cell] * (1 if rate is None else rate[row, cell])
+        places = row * days + cells.day_cuts.searchsorted(cell, side="right")
+        return sums_by(places, amounts, len(chosen) * days).reshape(-1, days)[:, 1:-1]
 
     @property
     def _near_daylight(self) -> Spans:
@@ -135,13 +151,13 @@ class Rows:
         """Mark where an inverter and most of its array were running freely."""
         state, plane = self.operation.state, self.operation.plane
         compared = state == State.RUNNING.value
-        for own in np.unique(plane):
-            rows = plane == own
+        for own in (planes := np.unique(plane)):
+            rows = slice(None) if len(planes) == 1 else plane == own
             running = np.count_nonzero(compared[rows], axis=0)
             clipped = np.count_nonzero(state[rows] == State.CLIPPED.value, axis=0)
             compared[rows] &= (running > 1) & (running >= _FREE_SHARE * (running + clipped))
         # The step in which an inverter trips or starts is partly down, and would look weak.
-        stopped = (state == State.DOWN.value) | (state == State.SILENT.value)
+        stopped = state >= State.DOWN.value
         compared[:, 1:] &= ~stopped[:, :-1]
         compared[:, :-1] &= ~stopped[:, 1:]
         return compared

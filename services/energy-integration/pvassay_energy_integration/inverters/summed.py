@@ -1,7 +1,6 @@
 """The plant's output where no meter gives it: the sum of the inverters that are counted."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from pvassay_shared.schemas.plant.channel import Labelling
 from pvassay_shared.schemas.plant.layout import SUM_OF_INVERTERS
 from pvassay_shared.schemas.plant.logbook import EXCUSED_KINDS
 from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.threads import cached_property
 from pvassay_shared.timeline.curves import Curve
 from pvassay_shared.timeline.gap_rule import Sampled, Timing
 from pvassay_shared.timeline.spans import NEVER
@@ -38,9 +38,9 @@ class Sum:
         for code, kind in reversed([*enumerate(EXCUSED_KINDS, start=3)]):
             for row, when in entries.of_inverters(kind):
                 why[row, when] = code
-        self._row, self._cell = np.divmod(np.flatnonzero(why), len(self.cells))
-        self._why = why[self._row, self._cell]
         self._out = why != 0
+        self._row, self._cell = np.divmod(np.flatnonzero(self._out), len(self.cells))
+        self._why = why[self._row, self._cell]
         self._nobody = np.bincount(self._cell, minlength=len(self.cells)) == len(why)
 
         whole = np.bincount(operation.plane, self._weight, len(operation.resource))

@@ -5,7 +5,7 @@ from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import Field, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter
 from pydantic_core import to_json
 
 from pvassay_shared.errors import InputError
@@ -23,9 +23,13 @@ BY_NAME: TypeAdapter[str] = TypeAdapter(Name)
 
 
 class Page(Model, Generic[T]):
+    # For each kind of page, pydantic would search every loaded module for the docstrings.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     items: list[T]
-    next: str | None
-    """Pass it as `cursor` to get the next page. It is null on the last page."""
+    next: str | None = Field(
+        description="Pass it as `cursor` to get the next page. It is null on the last page."
+    )
 
 
 class Paging(Model):

@@ -108,7 +108,7 @@ class TableProfiles:
     def _values(self, at: int, found: Stamped) -> FloatArray:
         reader, cells, devices = self._readers[at], found.batch.cells, found.devices
         assert devices is not None
-        values, _, codes = reader.read(cells[reader.column], found.batch.rows)
+        values, _, codes, _ = reader.read(cells[reader.column], found.batch.rows)
         if codes is not None:
             for device, count in zip(*np.unique(devices[codes], return_counts=True), strict=True):
                 self._of(int(device))[at].error_codes += int(count)

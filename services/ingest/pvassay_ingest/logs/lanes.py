@@ -151,7 +151,8 @@ class Lane:
             values = values * factor
             values += recipe.unit.offset
         codes = [x.codes for x in numbers if x.codes is not None]
-        codes += self._full_registers(at, logged, values, found.devices)
+        if any(each.largest >= _LEAST_REGISTER for each in numbers):
+            codes += self._full_registers(at, logged, values, found.devices)
         for quality in recipe.qualities:
             if quality not in verdicts:
                 verdicts[quality] = quality.bad(batch.cells[quality.column])
@@ -170,13 +171,9 @@ class Lane:
     def _full_registers(
         self, at: int, logged: Sequence[FloatArray], values: FloatArray, devices: IntArray | None
     ) -> list[BoolArray]:
-        if not any(
-            np.fmax.reduce(x) >= _LEAST_REGISTER or np.fmin.reduce(x) <= -_LEAST_REGISTER
-            for x in logged
-        ):
-            return []
         full = np.logical_or.reduce([np.isin(each, _FULL_REGISTERS) for each in logged])
-        rows = np.flatnonzero(full)
+        if not len(rows := np.flatnonzero(full)):
+            return []
         owners, own = np.unique(0 * rows if devices is None else devices[rows], return_inverse=True)
         ranges = [_possible(self._plant, self.track.feeds[int(x)][at].channel) for x in owners]
         lowest, highest = np.reshape(ranges, (-1, 2))[own].T

@@ -19,6 +19,7 @@ _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SETTING = 'set `decimal` to "." or "," (under `log` in the plant file, or with --decimal), or '
 _MARKS = (".", ",")
 _PLAIN_PROOF = r"^ *-?(\d+.(\d{1,2}|\d{4,})|(0|\d{4,}).\d+) *$"
+_PLAIN = re.compile(r"-?(\d{1,20}[.,]\d{1,20})")
 _DIGITS = re.compile(r"[\d.,]*\d(?:[eE][+-]?\d)?")
 _GROUPED = re.compile(r"\d{1,3}(?:,\d\d)*(?:([.,])\d{3})(?:\1\d{3})+")
 
@@ -35,7 +36,9 @@ class Evidence:
 
     def add(self, cells: Iterable[str]) -> None:
         for cell, count in Counter(cells).items():
-            if ("." in cell or "," in cell) and kind_of(cell.strip()) is Kind.NUMBER:
+            if plain := _PLAIN.fullmatch(cell):
+                self._judge(plain[1], cell, count)
+            elif ("." in cell or "," in cell) and kind_of(cell.strip()) is Kind.NUMBER:
                 self._add(cell.strip(), count)
 
     def add_column(self, cells: pa.Array) -> None:
@@ -53,7 +56,9 @@ class Evidence:
 
     def _add(self, cell: str, count: int) -> None:
         found = _DIGITS.search(re.sub(r"(?<=\d)[\s'’](?=\d)", "", cell))
-        digits = found[0] if found else ""
+        self._judge(found[0] if found else "", cell, count)
+
+    def _judge(self, digits: str, cell: str, count: int) -> None:
         last: DecimalMark = "." if digits.rfind(".") > digits.rfind(",") else ","
         if _EITHER_WAY.fullmatch(digits):
             self.either_way.setdefault(last, cell)

@@ -1,5 +1,6 @@
 """Reading a column of numbers: their marks, their units and the logger's error codes."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -16,7 +17,7 @@ from pvassay_ingest.refusals import AmbiguityError
 from pvassay_ingest.sheet import Sheet, Shortcut, encoded
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray
 from pvassay_shared.errors import InputError
-from pvassay_shared.handover.arrow import to_arrow, to_mask, to_numpy
+from pvassay_shared.handover.arrow import as_stored, to_arrow, to_mask, to_numpy
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.text.headings import read_unit, same_unit
 from pvassay_shared.text.units import parse_unit
@@ -51,6 +52,8 @@ class Numbers(NamedTuple):
     """Neither a number, a blank nor an error code."""
     codes: BoolArray | None = None
     """An error code."""
+    largest: float = math.inf
+    """No value lies further from 0."""
 
 
 def surveying(decimals: Decimals, read: Callable[[], T]) -> T:
@@ -84,15 +87,15 @@ class NumberReader:
 
     def read(self, cells: pa.Array, rows: IntArray) -> Numbers:
         if cells.type == pa.float64():
-            values = to_numpy(cells, np.float64, np.nan)
-            return self._without_codes(Numbers(values), lambda: to_mask(cells.is_null()))
+            values, stored = to_numpy(cells, np.float64, np.nan), as_stored(cells, np.float64)
+            return self._without_codes(Numbers(values), stored, lambda: to_mask(cells.is_null()))
         distinct, at = encoded(cells)
         parsed = self._parse(distinct, at, rows)
         values, blank, unreadable = parsed[0][at], parsed[1][at], parsed[2][at]
         if unreadable.any():
             self._example = self._example or distinct[at[unreadable.argmax()]].as_py()
             self._unreadable.add(rows[unreadable])
-        return self._without_codes(Numbers(values, unreadable), lambda: blank | unreadable)
+        return self._without_codes(Numbers(values, unreadable), values, lambda: blank | unreadable)
 
     def warnings(self) -> list[Notice]:
         message = (
@@ -102,11 +105,15 @@ class NumberReader:
         unreadable = [Notice(code="unreadable-cells", message=message)] if self._unreadable else []
         return self._decimals.warnings(self.column) + unreadable
 
-    def _without_codes(self, numbers: Numbers, not_codes: Callable[[], BoolArray]) -> Numbers:
+    def _without_codes(
+        self, numbers: Numbers, stored: FloatArray, not_codes: Callable[[], BoolArray]
+    ) -> Numbers:
+        """`stored` are the same values, but need have no NaN for a blank."""
         values = numbers.values
+        lowest, highest = np.minimum.reduce(stored, initial=0), np.maximum.reduce(stored, initial=0)
         # Every usual code is at or under -999, and a NaN fails both comparisons.
-        if not len(values) or (values.min() > -999 and values.max() < _LARGEST and not self._codes):
-            return numbers
+        if lowest > -999 and highest < _LARGEST and not self._codes:
+            return Numbers(values, numbers.unreadable, largest=max(-lowest, highest))
         missing = ~(np.abs(values) < _LARGEST) | np.isin(values, [*ERROR_CODES, *self._codes])
         return Numbers(
             np.where(missing, np.nan, values), numbers.unreadable, missing & ~not_codes()

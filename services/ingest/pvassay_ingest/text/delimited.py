@@ -1,11 +1,10 @@
 """Reading a text table in batches: by Arrow where a block is regular, and by line where not."""
 
 import re
-from collections import deque
 from collections.abc import Collection, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -19,12 +18,12 @@ from pvassay_ingest.text.repair import JUNK, Layout, Repairer
 from pvassay_ingest.text.separators import SPACES, split_records
 from pvassay_shared.arrays import IntArray
 from pvassay_shared.handover.arrow import in_one_piece, to_strings
+from pvassay_shared.threads import in_threads
 
 _Block = tuple[bytes, float, IntArray | None]
 """Lines, the share of the file read so far, and their numbers unless they simply follow on."""
 
 _BYTES_A_COLUMN = 1 << 14
-_THREADS = 2
 _BLOCKS_AHEAD = 3
 _OPENS_WITH_A_WORD = re.compile(rb'\n"?+[^\d\n]')
 _LINE_END = re.compile(rb"\r\n|\n|\r|$")
@@ -76,15 +75,13 @@ class TextSheet(Sheet):
         self, columns: Collection[int], shortcut: Shortcut | None
     ) -> Iterator[tuple[_Block, pa.Table | None]]:
         """Parse a few blocks ahead, on other threads, while the caller works on this one."""
-        ahead: deque[tuple[_Block, Future[pa.Table | None]]] = deque()
-        with ThreadPoolExecutor(_THREADS) as pool:
-            for index, block in enumerate(self._data_blocks()):
-                ahead.append((block, pool.submit(self._parse, block[0], columns, shortcut)))
-                if len(ahead) > _BLOCKS_AHEAD or not index:  # many callers want only the first
-                    block, parsed = ahead.popleft()
-                    yield block, parsed.result()
-            for block, parsed in ahead:
-                yield block, parsed.result()
+
+        def parsed(block: _Block) -> tuple[_Block, pa.Table | None]:
+            return block, self._parse(block[0], columns, shortcut)
+
+        blocks = self._data_blocks()
+        yield from map(parsed, islice(blocks, 1))  # many callers want only the first
+        yield from in_threads(parsed, zip(blocks), _BLOCKS_AHEAD)
 
     def _data_blocks(self) -> Iterator[_Block]:
         if self.selection is not None:

@@ -1,6 +1,6 @@
 """What the readings must show. An instrument counts only for the time in which it worked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from functools import wraps
 from math import floor
 
@@ -79,10 +79,7 @@ def power(test: Evidence) -> Findings:
     if not test.plant.sides or len(flows := test.flows(test.plant.sides[0])) < 2:
         return
     counted_h = test.totals.lead.counted_h
-    shares = {
-        flow: _share(sum(_flow_h(test, day, flow) for day in test.days), counted_h)
-        for flow in flows
-    }
+    shares = {flow: _share(sum(_flow_h(test, flow)), counted_h) for flow in flows}
     second = sorted(shares.values())[-2]
     each = ", ".join(f"{flow} for {_pct(share)}" for flow, share in shares.items())
     yield met_if(second >= WORKING_SHARE), f"Of the counted time, working meters read {each}."
@@ -189,14 +186,13 @@ def _loads_at_zero(test: Evidence) -> list[Channel]:
     return [load for load in _loads(test) if test.totals.lead.channels_kwh.get(load.id, 0) <= 0]
 
 
-def _idle(test: Evidence, day: LedgerDay, channels: Sequence[Channel]) -> bool:
-    """Tell whether some meters read nothing on a day of output. A register may be too coarse."""
-    delivered = any(kwh > 0 for kwh in day.lead.channels_kwh.values())
-    return bool(channels) and any(
-        test.totals.lead.channels_kwh.get(channel.id, 0) == 0
-        or (delivered and not channel.is_meter and not day.lead.channels_kwh.get(channel.id))
-        for channel in channels
-    )
+def _idle(test: Evidence, day: LedgerDay, meter: Channel) -> bool:
+    """Tell whether a meter read nothing on a day of output. A register may be too coarse."""
+    if test.totals.lead.channels_kwh.get(meter.id, 0) == 0:
+        return True
+    if day.lead.channels_kwh.get(meter.id) or meter.is_meter:
+        return False
+    return any(kwh > 0 for kwh in day.lead.channels_kwh.values())
 
 
 def _metered_h(test: Evidence, hours: Callable[[LedgerDay], float | None]) -> float:
@@ -205,17 +201,17 @@ def _metered_h(test: Evidence, hours: Callable[[LedgerDay], float | None]) -> fl
     return sum(
         hours(day) or 0
         for day in test.days
-        if not (loads and all(_idle(test, day, [load]) for load in loads))
+        if not (loads and all(_idle(test, day, load) for load in loads))
     )
 
 
-def _flow_h(test: Evidence, day: LedgerDay, flow: Flow) -> float:
-    channels = test.measuring(Quantity.of(flow, test.plant.sides[0]))
-    if flow is Flow.PARASITIC:
-        idle = all(_idle(test, day, [channel]) for channel in channels)
-    else:  # a plant may deliver nothing all day, but not while its other meter shows output
-        idle = day.lead.delivering_h > 0 and all(_idle(test, day, [each]) for each in channels)
-    return 0 if idle else day.lead.metered_h.get(flow, 0)
+def _flow_h(test: Evidence, flow: Flow) -> Iterator[float]:
+    meters = test.measuring(Quantity.of(flow, test.plant.sides[0]))
+    for day in test.days:
+        # A plant may deliver nothing all day, but not while its other meter shows output.
+        is_due = flow is Flow.PARASITIC or day.lead.delivering_h > 0
+        if not (is_due and all(_idle(test, day, meter) for meter in meters)):
+            yield day.lead.metered_h.get(flow, 0)
 
 
 def _step_s(day: LedgerDay, channel: Channel) -> float:

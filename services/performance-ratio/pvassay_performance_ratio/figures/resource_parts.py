@@ -31,7 +31,7 @@ def parts_kwh_m2(plant: Plant, account: Account) -> dict[Quantity, float]:
 
 def model_errors_pct(plant: Plant, account: Account) -> dict[str, float]:
     """Give the resource's relative standard errors from modelling, by their source."""
-    if not (whole := account.irradiation_kwh_m2):
+    if not (whole := account.irradiation_kwh_m2) or plant.technology is Technology.CPV:
         return {}
     rear = _rear_kwh_m2(account) / whole
     model_pct = sum(share * _model_pct(plane) for plane, share in _shares(plant, account))

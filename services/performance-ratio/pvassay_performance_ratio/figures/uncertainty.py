@@ -58,7 +58,7 @@ class Errors:
     def energy_pct(self, flow: Flow, side: Side, kwh: float, account: Account) -> float | None:
         """Give the error of gross, net or parasitic energy, whether measured or derived."""
         metered_pct = self._combined(self._energy_shares(flow, side, account.channels_kwh), kwh)
-        if flow is Flow.GROSS or metered_pct is None:
+        if flow is Flow.GROSS or metered_pct is None or not self.plant.unmetered_loads:
             return metered_pct
         return hypot(metered_pct, self._declared_loads_pct(side, kwh, account))
 

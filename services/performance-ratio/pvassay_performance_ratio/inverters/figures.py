@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -166,16 +166,22 @@ class Table(History):
         ranked = np.lexsort((-hours.round(6), inverter))
         ranked = ranked[np.arange(len(ranked)) - inverter.searchsorted(inverter) < MOST_SPELLS]
         found = defaultdict(list)
-        for chain in np.sort(ranked[hours[ranked] > 0]).tolist():
-            witness = Witness(own.witness[first[chain]])
-            found[int(inverter[chain])].append(
+        kept = np.sort(ranked[hours[ranked] > 0])
+        starts = own[first[kept]]
+        columns: list[Any] = [starts.inverter, starts.verdict, starts.witness, starts.start_ms]
+        columns += [own.end_ms[last[kept]], hours[kept], expected[kept]]
+        moment = cache(partial(to_datetime, zone=zone))  # a lost signal is often everyone's
+        for row, verdict, witness, start_ms, end_ms, daylight_h, kwh in zip(
+            *(column.tolist() for column in columns), strict=True
+        ):
+            found[row].append(
                 Spell(
-                    state=Verdict(own.verdict[first[chain]]).name.lower(),
-                    start=to_datetime(own.start_ms[first[chain]], zone),
-                    end=to_datetime(own.end_ms[last[chain]], zone),
-                    daylight_hours=hours[chain],
-                    expected_kwh=expected[chain],
-                    settled_by=witness.name.lower() if witness else None,
+                    state=Verdict(verdict).name.lower(),
+                    start=moment(start_ms),
+                    end=moment(end_ms),
+                    daylight_hours=daylight_h,
+                    expected_kwh=kwh,
+                    settled_by=Witness(witness).name.lower() if witness else None,
                 )
             )
         return found

@@ -12,7 +12,7 @@ from pvassay_performance_ratio.inverters.by_counter import by_counter
 from pvassay_performance_ratio.inverters.by_meter import by_meter
 from pvassay_performance_ratio.inverters.history import History
 from pvassay_performance_ratio.inverters.meter_balance import meter_balance
-from pvassay_shared.arrays import FloatArray
+from pvassay_shared.arrays import FloatArray, sums_by
 from pvassay_shared.schemas.energy.inverter_rows import InverterDay, Verdict, Witness
 from pvassay_shared.schemas.energy.ledger import Account, Excluded, LedgerDay, Reason
 from pvassay_shared.schemas.plant.channel import Flow
@@ -38,35 +38,36 @@ def settled(plant: Plant, days: Sequence[LedgerDay]) -> list[LedgerDay]:
         witness[verdicts != before] = Witness.METER
     cuts = history.day_of.searchsorted(np.arange(len(history.rows) + 1))
     weight, changed = history.rating_kw / history.rating_kw.sum(), {}
+    shares, is_down = weight[spells.inverter], verdicts == Verdict.DOWN
+    # One that was unheard was available. What is unknown is left out.
+    settled_h, down_h = (
+        sums_by(history.day_of, shares * spells.sunny_h * chosen, len(history.rows)).tolist()
+        for chosen in (spells.silent & (verdicts != Verdict.UNKNOWN), is_down)
+    )
+    found_down = shares * (spells.silent & is_down)
     for place, (day, row) in enumerate(zip(history.days, history.rows, strict=True)):
         if row.is_settled:
             continue
-        own = slice(cuts[place], cuts[place + 1])
+        own, lead = slice(cuts[place], cuts[place + 1]), day.lead
         found = row.spells.model_copy(update={"verdict": verdicts[own], "witness": witness[own]})
         final = row.model_copy(update={"spells": found, "recovered_kwh": recovered_kwh[place]})
-        lead = _with_downtime(day.lead, final, weight) if plant.sums_inverters else day.lead
-        lead = lead.model_copy(update=_availability(final, weight))
+        if plant.sums_inverters:
+            lead = _with_downtime(lead, final, found_down[own])
+        if sunny_h := float(weight @ row.sunny_h) + settled_h[place]:  # else only a meter can tell
+            delivering_h = max(sunny_h - down_h[place], 0)
+            lead = lead.model_copy(update={"sunny_h": sunny_h, "delivering_h": delivering_h})
         changed[day.date] = day.model_copy(update={"inverters": final, "lead": lead})
     return [changed.get(day.date, day) for day in days]
 
 
-def _availability(row: InverterDay, weight: FloatArray) -> dict[str, float]:
-    """One that was unheard was available. What is unknown is left out."""
-    spells = row.spells
-    hours = weight[spells.inverter] * spells.sunny_h
-    sunny_h = weight @ row.sunny_h + hours @ (spells.silent & (spells.verdict != Verdict.UNKNOWN))
-    down_h = hours @ (spells.verdict == Verdict.DOWN)
-    if not sunny_h:  # then only the meter can tell
-        return {}
-    return {"sunny_h": float(sunny_h), "delivering_h": max(float(sunny_h - down_h), 0)}
+def _with_downtime(account: Account, row: InverterDay, share: FloatArray) -> Account:
+    """Move the inverters found down from the power gap into the counted time.
 
-
-def _with_downtime(account: Account, row: InverterDay, weight: FloatArray) -> Account:
-    """Move the inverters found down from the power gap into the counted time."""
+    `share` is each spell's of the rating, and 0 unless it was silent and found down.
+    """
     spells = row.spells
-    share = weight[spells.inverter] * (spells.silent & (spells.verdict == Verdict.DOWN))
     hours, light = float(share @ spells.countable_h), float(share @ spells.irradiation_kwh_m2)
-    recovered_kwh = float(np.sum(row.recovered_kwh)) if row.recovered_kwh is not None else 0
+    recovered_kwh = float(row.recovered_kwh.sum()) if row.recovered_kwh is not None else 0
     if not (hours or recovered_kwh):
         return account
     excluded = dict(account.excluded)
@@ -97,7 +98,7 @@ def _with_downtime(account: Account, row: InverterDay, weight: FloatArray) -> Ac
         * hours
         / max(omitted_h, hours, _ROUNDING),
     }
-    sums = {name: own + more[name] for name, own in account if name in more and own is not None}
+    sums = {name: own + more[name] for name in more if (own := getattr(account, name)) is not None}
     metered_h = account.metered_h | {Flow.GROSS: account.metered_h.get(Flow.GROSS, 0) + hours}
     return account.model_copy(
         update=sums | {"excluded": excluded, "spans": spans, "metered_h": metered_h}

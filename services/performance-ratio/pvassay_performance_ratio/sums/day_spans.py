@@ -16,7 +16,9 @@ def extent(plant: Plant, day: LedgerDay) -> Days:
 
 def excluded_as(day: LedgerDay, *reasons: Reason) -> Spans:
     bounds = [(span.start_ms, span.end_ms) for span in day.lead.spans if span.reason in reasons]
-    return Spans.merged(*np.array(bounds, dtype=np.int64).T) if bounds else NEVER
+    if len(bounds) < 2:
+        return Spans(*np.array(bounds, dtype=np.int64).T) if bounds else NEVER
+    return Spans.merged(*np.array(bounds, dtype=np.int64).T)
 
 
 def daylight_hours(plant: Plant, day: LedgerDay, spans: Spans) -> float:

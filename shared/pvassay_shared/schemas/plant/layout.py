@@ -4,6 +4,7 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import fsum
 
 from pvassay_shared.schemas.plant.channel import Channel, Flow, Labelling, Quantity, Side
@@ -34,7 +35,7 @@ class Plane:
     def sensors_of(self, quantity: Quantity) -> list[Channel]:
         return [sensor for sensor in self.sensors if sensor.quantity is quantity]
 
-    @property
+    @cached_property
     def is_modelled(self) -> bool:
         return bool(self.sensors_of(Quantity.GHI))
 
@@ -137,7 +138,7 @@ class Layout:
         ratings = [plane.rated_power_w or 1 for plane in self.planes]
         return [rating / fsum(ratings) for rating in ratings]
 
-    @property
+    @cached_property
     def lists_every_inverter(self) -> bool:
         """False where a meter also sees inverters that the plant file leaves out."""
         listed = fsum(inverter.rated_power_w for inverter in self.inverters)

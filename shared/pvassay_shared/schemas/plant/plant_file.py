@@ -181,6 +181,10 @@ class Plant(Input):
     @property
     def resource_quantities(self) -> tuple[Quantity, ...]:
         """The irradiance that the resource is made of. Inverters with no sensor have none."""
+        return self._resource_quantities
+
+    @cached_property
+    def _resource_quantities(self) -> tuple[Quantity, ...]:
         if self.technology is Technology.FLAT_PLATE:
             used = {sensor.quantity for plane in self.layout.planes for sensor in plane.sensors}
             return tuple(sorted(used, key=_LEADING.index))
@@ -245,7 +249,8 @@ class Plant(Input):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        vars(copy).pop("_layout", None)
+        for kept in ("_layout", "_resource_quantities"):
+            vars(copy).pop(kept, None)
         return copy
 
     @field_validator("channels")
