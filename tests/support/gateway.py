@@ -69,7 +69,9 @@ class Gateway(httpx.Client):
         return self.post("/v1/keys", json=asked).raise_for_status().json()
 
     def expired_key(self, role):
-        key = self.new_key(role)
+        return self.expire(self.new_key(role))
+
+    def expire(self, key):
         ended = update(tables.keys).where(tables.keys.c.id == key["id"])
         with self.store.connect() as db:
             db.execute(ended.values(expires_at=tables.now()))

@@ -8,12 +8,14 @@ import json
 import subprocess
 import sys
 import tarfile
+import tomllib
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
 
+from tests.support import contracts
 from tests.support.gateway import bearer
 from tests.support.laboratory import ECT_FORM, EXAMPLES, PVIES_FORM
 from tests.support.reports import LOG, LOGBOOK, PLANT
@@ -22,6 +24,7 @@ from tests.support.stack import ADMIN_KEY, clean_environment, eventually
 
 HERE = Path(__file__).parent
 TOML = {"Content-Type": "application/toml"}
+MODEL_FORM = {"model": (contracts.MODEL.name, contracts.MODEL.read_bytes())}
 # Each plant's second day is left waiting for one of these, since each is handed another format.
 STAGES = ["ingest", "irradiance-qc", "energy-integration", "performance-ratio"]
 
@@ -85,6 +88,10 @@ class Api(httpx.Client):
         forms = {"ect": ECT_FORM, "pvies": PVIES_FORM}
         return [self.ask("POST", f"{kind}/evaluations", files=form) for kind, form in forms.items()]
 
+    def contract_jobs(self):
+        reports = [self.report(plant="contracted", kind=kind) for kind in ("statement", "losses")]
+        return [*reports, self.ask("POST", "plants/contracted/capacity-tests", files=MODEL_FORM)]
+
     def wait(self, job, stage=None):
         """Wait for a job to succeed, or to queue for a stage."""
 
@@ -127,6 +134,22 @@ def fill(api):
     return {"viewer": keys["viewer"]["key"], "revoked": keys["admin"]["key"]}
 
 
+def fill_contract(api):
+    """Keep two versions of a contract, and issue a statement, a loss report and a capacity test."""
+    api.ask("PUT", "plants/contracted", content=contracts.PLANT.read_bytes(), headers=TOML)
+    week = contracts.LOG.read_text().splitlines(keepends=True)[: 1 + 7 * 96]
+    api.wait(api.upload("contracted", "".join(week)))
+    summed = api.wait(api.ask("POST", "budgets", files=MODEL_FORM))
+    budget = api.ask("GET", f"jobs/{summed['id']}/result")
+    terms = tomllib.loads(contracts.CONTRACT.read_text()) | {"start": "2024-01-01"}
+    for price in (0.05, 0.06):
+        changed = {"budget": budget, "price_per_kwh": price}
+        api.ask("PUT", "plants/contracted/contract", json=terms | changed)
+    *reports, capacity_test = api.contract_jobs()
+    for job in (*reports, api.report(job=api.wait(capacity_test)["id"])):
+        api.wait(job)
+
+
 def _number(cell):
     return float(cell) if cell else None
 
@@ -150,6 +173,7 @@ def leave_waiting(api, release):
         api.ask("PUT", "plants/changed", content=rerated, headers=TOML)["job"],
         *(api.report(job=job["id"]) for job in (ect, pvies)),
         api.report(plant="north"),
+        *api.contract_jobs(),
     ]
 
 
@@ -157,6 +181,7 @@ def read_all(api):
     """Read whatever the waiting jobs will not change."""
     paths = ["keys", "audit", "plants/north/performance", "plants/north/days/2024-06-02"]
     paths += ["plants/north/events", "plants/north/logs", "fleet?search=north"]
+    paths += ["plants/contracted/contract/versions", "plants/contracted/contract?version=1"]
     paths += [f"plants/{each['id']}" for each in api.ask("GET", "plants")["items"]]
     for log in api.ask("GET", "plants/north/logs")["items"]:
         paths.append(f"plants/north/logs/{log['id']}/file")
@@ -179,11 +204,13 @@ def record_store(python, folder, database_url):
         with release.serving("gateway") as api:
             with release.running("worker", "all"):
                 keys = fill(api)
+                fill_contract(api)
             waiting = [job["id"] for job in leave_waiting(api, release)]
             metrics = [
                 line.split()[2] for line in api.get("/metrics").iter_lines() if "# TYPE" in line
             ]
             seen = {"keys": keys, "waiting": waiting, "metrics": metrics, "answers": read_all(api)}
+            seen["reports"] = len(api.ask("GET", "reports")["items"])
     (folder / "seen.json").write_text(json.dumps(seen | {"logs": day_logs()}))
 
 

@@ -112,7 +112,7 @@ def test_no_metric_has_gone(upgraded):
 
 def test_the_reports_that_it_issued_and_those_that_waited_all_verify(upgraded):
     reports = upgraded.api.ask("GET", "reports")["items"]
-    assert len(reports) == 7
+    assert len(reports) == upgraded.seen.get("reports", 7)  # 0.1.0 left no count
     for report in reports:
         assert_verified(Pdf(upgraded.api.get(report["result_url"]).content))
 

@@ -43,6 +43,17 @@ def test_every_route_sends_a_stranger_to_sign_in(api, address):
             assert answer.headers.get("location", "").startswith("/console/sign-in"), path
 
 
+def test_no_route_takes_the_session_of_a_key_that_has_expired(api, address):
+    key = api.new_key("admin")
+    with Visitor(api, key["key"]) as visitor:
+        cookie, form = {"Cookie": f"{COOKIE}={visitor.cookies[COOKIE]}"}, {"csrf": visitor.csrf}
+        assert visitor.get("/console", headers=cookie).status_code == 200
+        api.expire(key)
+        for method, path in GUARDED:
+            answer = visitor.request(method, address(path), data=form, headers=cookie)
+            assert answer.headers.get("location", "").startswith("/console/sign-in"), path
+
+
 def test_signing_in_leads_on_to_the_page_that_was_asked_for(api, made):
     with Visitor(api, key=None) as visitor:
         gate = visitor.visit("/console/plants/marked?days=7")

@@ -127,7 +127,7 @@ def test_a_loggers_file_becomes_a_plant_and_then_a_pdf(page, tmp_path):
         page.get_by_label(label).fill(text)
     for column in ("gross_ac", "parasitic_ac"):
         page.get_by_label(f"{column}: Unit").select_option("kW")
-    page.get_by_label("A time stamp labels").select_option("mean-ending")
+    page.get_by_label("A timestamp labels").select_option("mean-ending")
     page.get_by_label("Mount").select_option("dual-axis")
     page.get_by_role("button", name="Create the plant").click()
 

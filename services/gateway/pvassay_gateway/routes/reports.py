@@ -32,7 +32,7 @@ class NewReport(ReportRequest, Body):
 def request_report(store: StoreDep, caller: CallerDep, request: NewReport) -> JobStatus:
     """Ask for a report on a plant's period, or on a finished evaluation or capacity test.
 
-    A plant's is of its energy, or with the `kind` `statement` of its contract.
+    For a plant, `kind` chooses between `energy` (the default), `losses` and `statement`.
 
     The job's `result_url` gives the PDF. It never changes, even when the plant's data do.
     """

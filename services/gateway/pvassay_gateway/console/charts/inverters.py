@@ -69,7 +69,9 @@ def heat_map(inverters: Sequence[InverterFigures], days: Sequence[dt.date]) -> H
     )
 
 
-def inverter_chart(view: InverterDayView, inverter: Inverter, clock: Clock) -> Chart:
+def inverter_chart(
+    view: InverterDayView, inverter: Inverter, clock: Clock, now: dt.datetime
+) -> Chart:
     factor, prefix = wording.prefixed(inverter.rated_power_w)
     unit = f"{prefix}W"
     own, key = line_of(Key(view.inverter, "line-0"), view.power_w, clock, unit, 1 / factor)
@@ -80,15 +82,16 @@ def inverter_chart(view: InverterDayView, inverter: Inverter, clock: Clock) -> C
         peers, _ = line_of(median, view.peers_w, clock, unit, 1 / factor)
         peers["line"] |= {"dash": "dot", "width": 1.2}
         data = [area(list(_band(view, clock, factor)), "pale"), peers, own]
-        keys += [median, Key("Eight in ten of them", "pale", "area")]
-    shown = [span for span in view.states if span.state in _SHADES]
+        keys += [median, Key("10th to 90th percentile", "pale", "area")]
+    # Today's remaining daylight has no readings either, but that is no silence.
+    shown = [span for span in view.states if span.state in _SHADES and span.start < now]
     states = dict.fromkeys(span.state for span in shown)
     keys += (Key(state.capitalize(), _SHADES[state], "area") for state in states)
     shapes: list[Spec] = [
         {
             "type": "rect",
             "x0": clock.face(to_ms(span.start)),
-            "x1": clock.face(to_ms(span.end)),
+            "x1": clock.face(to_ms(min(span.end, now))),
             "yref": "paper",
             "y0": bottom,
             "y1": 1,

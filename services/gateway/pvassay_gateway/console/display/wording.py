@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from markupsafe import Markup, escape
 
 from pvassay_shared.schemas.energy.evaluation import Estimate
+from pvassay_shared.schemas.pvies import selection
 from pvassay_shared.text.wording import NOTHING, counted, label, month, number
 
 # strftime would follow the machine's locale.
@@ -50,6 +51,11 @@ def amount(value: float | None, symbol: str, digits: int = 3) -> str:
     factor, prefix = prefixed(value)
     text = significant(value / factor, digits)
     return f"{text.rstrip('0').rstrip('.') if '.' in text else text}\xa0{prefix}{symbol}"
+
+
+def score(ratio: float | None) -> str:
+    """Write a PV-IES ratio rounded down, as the terminal and the report do."""
+    return NOTHING if ratio is None else selection.shown(ratio)
 
 
 def duration(seconds: float | None) -> str:
@@ -137,7 +143,7 @@ def prose(message: str) -> Markup:
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
-        *(number, decimals, significant, value_of, expanded, prefixed, amount, duration),
+        *(number, decimals, significant, value_of, expanded, prefixed, amount, score, duration),
         *(month, day, long_day, days, span, moment, clock, ago),
         *(counted, label, sentence, unit, zone, prose),
     )
