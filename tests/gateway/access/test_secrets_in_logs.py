@@ -35,6 +35,15 @@ def of_a_webhook(api, receiver, log):
     yield receiver.received[0].headers["webhook-signature"]
 
 
+def of_misplaced_keys(api):
+    made = api.post("/v1/keys", json={"name": "Logger", "role": "viewer"}).json()["key"]
+    mistyped = "pva_with_one_wrong_letter"
+    assert api.get("/v1/plants", headers=bearer(mistyped)).status_code == 401
+    api.get("/v1/plants", params={"key": made})
+    assert api.get(f"/v1/{made}").status_code == 404
+    return [made, mistyped]
+
+
 def test_sign_in_and_webhooks_work_under_serve_and_no_secret_reaches_its_log(tmp_path):
     port, log = free_port(), tmp_path / "data" / "serve.log"
     with running_provider(tmp_path / "provider") as provider, Receiver(500) as receiver:
@@ -46,6 +55,7 @@ def test_sign_in_and_webhooks_work_under_serve_and_no_secret_reaches_its_log(tmp
         ):
             secrets = [serve.key, settings["oidc_client_secret"], *of_a_sign_in(serve, provider)]
             secrets += [*of_tokens(api, provider), *of_a_webhook(api, receiver, log)]
+            secrets += of_misplaced_keys(api)
     text = log.read_text()
     assert '"key_id": "person-' in text and "The receiver answered 500" in text
     assert [secret for secret in secrets if secret in text] == []
