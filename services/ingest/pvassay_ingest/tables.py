@@ -147,7 +147,7 @@ def _numbers(sheet: Sheet, batch: Batch, column: int, decimals: Decimals) -> Col
 
     def read() -> Column:
         reader = NumberReader(sheet, column, decimals)
-        values, unreadable, _, _ = reader.read(cells, batch.rows)
+        values, unreadable, *_ = reader.read(cells, batch.rows)
         missing = np.isnan(values) if unreadable is None else np.isnan(values) & ~unreadable
         if reader.unit and not unread.heading.unit:
             bare = to_mask(pc.match_substring_regex(text, _NO_UNIT)) & ~np.isnan(values)

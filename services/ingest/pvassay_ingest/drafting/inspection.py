@@ -13,8 +13,8 @@ from pvassay_ingest.faults import abridged
 from pvassay_ingest.layouts.detection import logs_together, tables_of, with_series
 from pvassay_ingest.layouts.keys import Named
 from pvassay_ingest.layouts.series_table import SeriesTable
+from pvassay_ingest.logs.checks.stray_stamps import check_span, find_strays, stray_warnings
 from pvassay_ingest.logs.log_reader import Progress
-from pvassay_ingest.logs.stray_stamps import check_span, find_strays, stray_warnings
 from pvassay_ingest.logs.track import BIN_MS, Extent
 from pvassay_ingest.numbers.decimal_marks import Decimals
 from pvassay_ingest.numbers.number_reader import surveying

@@ -10,15 +10,15 @@ from pvassay_ingest.faults import abridged, listed
 from pvassay_ingest.layouts.detection import is_one_table, tables_of, with_series
 from pvassay_ingest.layouts.keys import Named
 from pvassay_ingest.layouts.series_table import SeriesTable
-from pvassay_ingest.logs.bare_dates import BareDates
 from pvassay_ingest.logs.channels import FACTOR, Matcher, fits_file, no_factor
+from pvassay_ingest.logs.checks.bare_dates import BareDates
+from pvassay_ingest.logs.checks.missing_columns import SeenColumns
+from pvassay_ingest.logs.checks.on_change import on_change_advice
+from pvassay_ingest.logs.checks.shared_columns import settle_shared_columns
+from pvassay_ingest.logs.checks.stray_stamps import check_span, find_strays, stray_warnings
 from pvassay_ingest.logs.lanes import Losses
 from pvassay_ingest.logs.log import Log
-from pvassay_ingest.logs.missing_columns import SeenColumns
-from pvassay_ingest.logs.on_change import on_change_advice
-from pvassay_ingest.logs.shared_columns import settle_shared_columns
 from pvassay_ingest.logs.spill_to_disk import Spill
-from pvassay_ingest.logs.stray_stamps import check_span, find_strays, stray_warnings
 from pvassay_ingest.logs.table_reader import TableReader
 from pvassay_ingest.logs.track import Track
 from pvassay_ingest.numbers.decimal_marks import Decimals

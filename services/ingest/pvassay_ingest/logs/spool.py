@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 
 from pvassay_ingest.layouts.detection import logs_together
+from pvassay_ingest.logs.checks.missing_columns import SeenColumns
+from pvassay_ingest.logs.checks.shared_columns import refuse_sharing_across
+from pvassay_ingest.logs.checks.stray_stamps import check_span
 from pvassay_ingest.logs.log import Log, count_conflicts
 from pvassay_ingest.logs.log_reader import LogReader, Progress, named_by
-from pvassay_ingest.logs.missing_columns import SeenColumns
-from pvassay_ingest.logs.shared_columns import refuse_sharing_across
 from pvassay_ingest.logs.spill_to_disk import Spill
-from pvassay_ingest.logs.stray_stamps import check_span
 from pvassay_ingest.logs.track import Extent
 from pvassay_ingest.unpacking.book import Readable, open_book
 from pvassay_shared.arrays import DAY_MS

@@ -24,7 +24,7 @@ _SMALL = 200_000  # readings: to fetch a larger segment costs little more than t
 def write_segment(store: Store, log_id: int, readings: Readings) -> Segment | None:
     """Store a log's readings. They count once the segment is in the index."""
     channels = {
-        name: Layers(np.broadcast_to(np.int64(log_id), len(own)), own.time_ms, own.values)
+        name: Layers(np.full(len(own), log_id, np.int64), own.time_ms, own.values)
         for name, own in readings.items()
         if len(own)
     }

@@ -42,6 +42,8 @@ def _could_be(plant: Plant, channel: Channel) -> bool:
 
 def _sign(series: Series) -> bool | None:
     """Give False if it writes one value over and over, True if it pauses on a level, else None."""
+    if len(series) < 4:
+        return None
     level = series.values[1:] == series.values[:-1]
     if (level[2:] & level[1:-1] & level[:-2]).sum() > len(level) / 50:
         return False
