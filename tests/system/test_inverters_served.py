@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from pytest import approx
@@ -150,3 +151,17 @@ def test_withdrawing_the_reading_that_settled_a_silence_unsettles_the_fleets_sum
     period = api.read(f"{path}/performance")["period"]
     assert row["performance_ratio"]["value"] == approx(period["ac"]["performance_ratio"]["value"])
     assert row["performance_ratio"]["value"] == approx(0.8, abs=0.001)
+
+
+@pytest.mark.parametrize(("days_ahead", "is_silent"), [(-2, True), (2, False)])
+def test_daylight_that_is_still_to_come_is_no_silence(tmp_path, days_ahead, is_silent):
+    day = datetime.now(UTC).date() + timedelta(days_ahead)
+    morning = running(2).iloc[:48]
+    morning.index += day - morning.index[0].date()
+    with running_gateway(tmp_path) as gateway:
+        path = gateway.add_plant("live", Plant(**inverter_plant(2)))
+        gateway.finish(gateway.upload(path, morning.to_csv().encode(), "morning.csv"))
+        states = gateway.read(f"{path}/inverters/days/{day}?inverter=i0")["states"]
+    assert {"running", "silent"} & {span["state"] for span in states} == (
+        {"running", "silent"} if is_silent else {"running"}
+    )

@@ -20,7 +20,7 @@ from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.store import Store
 from pvassay_shared.store.records import periods
 from pvassay_shared.text.suggestions import suggestion
-from pvassay_shared.timeline.civil_time import to_datetime
+from pvassay_shared.timeline.civil_time import to_datetime, to_ms
 
 _PEER_QUANTILES = (0.1, 0.5, 0.9)
 
@@ -123,9 +123,12 @@ def _peers_w(plant: Plant, name: str, traces: dict[str, Trace]) -> FloatArray:
 def _states(trace: Trace, zone: dt.tzinfo) -> list[StateSpan]:
     steps = np.diff(trace.time_ms)
     half_ms, spans, after = int(steps.min()) // 2 if len(steps) else 0, [], 0
+    now_ms = to_ms(dt.datetime.now(dt.UTC))
     for state, run in groupby(trace.flags.tolist()):
         first, after = after, after + len(list(run))
         start, end = trace.time_ms[first] - half_ms, trace.time_ms[after - 1] + half_ms
+        if state == State.SILENT and (end := min(end, now_ms)) <= start:
+            continue  # the rest of today is still to come
         spans.append(
             StateSpan(
                 state=State(state).name.lower(),
