@@ -161,7 +161,7 @@ def test_daylight_that_is_still_to_come_is_no_silence(tmp_path, days_ahead, is_s
     with running_gateway(tmp_path) as gateway:
         path = gateway.add_plant("live", Plant(**inverter_plant(2)))
         gateway.finish(gateway.upload(path, morning.to_csv().encode(), "morning.csv"))
-        states = gateway.read(f"{path}/inverters/days/{day}?inverter=i0")["states"]
+        states = gateway.read(f"{path}/inverters/days/{day}", inverter="i0")["states"]
     assert {"running", "silent"} & {span["state"] for span in states} == (
         {"running", "silent"} if is_silent else {"running"}
     )

@@ -1,11 +1,11 @@
 """Guessing what one column measures, from its name, its unit and its values."""
 
 import re
-import unicodedata
 from enum import IntEnum
 from typing import NamedTuple
 
 from pvassay_ingest.drafting.profiles import Profile
+from pvassay_ingest.layouts.column_names import plain_words
 from pvassay_shared.schemas.plant.channel import Flow, Quantity, Side
 from pvassay_shared.text.units import Dimension, Unit, parse_unit
 
@@ -76,9 +76,7 @@ class Guess(NamedTuple):
 
 def words_of(name: str) -> str:
     affirmed = re.sub(r"(?i)\b(w/o|without) \w+", "", name)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])", " ", affirmed)
-    plain = unicodedata.normalize("NFKD", spaced).casefold()
-    return " ".join(re.findall(r"[^\W\d_]+", re.sub("[\u0300-\u036f]", "", plain)))
+    return " ".join(re.findall(r"[^\W\d_]+", plain_words(affirmed)))
 
 
 def names_no_inverter(device: str) -> bool:
