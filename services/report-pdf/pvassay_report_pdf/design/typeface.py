@@ -4,6 +4,7 @@ import hashlib
 import io
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Sequence
 from enum import StrEnum
 from functools import cache
@@ -55,9 +56,11 @@ class Typeface:
 
     def shortened(self, line: str, size: float, width: float) -> str:
         """Cut a line to a width, with an ellipsis."""
-        while len(line) > 1 and self.width(line, size) > width:
-            line = line[:-2] + "…"
-        return line
+        if len(line) <= 1 or self.width(line, size) <= width:
+            return line
+        lengths = range(1, len(line) - 1)
+        kept = bisect_right(lengths, width, key=lambda n: self.width(line[:n] + "…", size))
+        return line[:kept] + "…"
 
     def draw(
         self,

@@ -2,8 +2,8 @@
 
 import io
 import re
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 from typing import Any
 
 import font_roboto
@@ -45,13 +45,10 @@ class Font:
         if code not in self._characters or code not in self._shapes:
             return False
         character, drawn = self._characters[code], _outline(self._face, self._shapes[code])
-        own = [face for face in map(_roboto, _WEIGHTS) if character in _names(face)]
         # The attached fonts are anyone's, so they count only for what Roboto lacks.
+        known = _in_roboto(character) or _glyphs(character, self._further)
         return any(
-            _outline(face, name) == drawn
-            and abs(face["hmtx"][name][0] / face["head"].unitsPerEm - self._widths[code]) < 0.001
-            for face in own or self._further
-            if (name := _names(face).get(character))
+            outline == drawn and abs(width - self._widths[code]) < 0.001 for outline, width in known
         )
 
 
@@ -73,8 +70,18 @@ def _roboto(weight: str) -> TTFont:
     return TTFont(font_roboto.font_files[weight])
 
 
-def _names(face: TTFont) -> dict[int, str]:
-    return face.getBestCmap() or {}
+@lru_cache(maxsize=4096)
+def _in_roboto(character: int) -> list[tuple[object, float]]:
+    return _glyphs(character, map(_roboto, _WEIGHTS))
+
+
+def _glyphs(character: int, faces: Iterable[TTFont]) -> list[tuple[object, float]]:
+    """Give a character's outline and width in each font that has it."""
+    return [
+        (_outline(face, name), face["hmtx"][name][0] / face["head"].unitsPerEm)
+        for face in faces
+        if (name := (face.getBestCmap() or {}).get(character))
+    ]
 
 
 def _outline(face: TTFont, name: str) -> object:
