@@ -1,7 +1,6 @@
 """Numbers, dates and charts, without a server."""
 
-from datetime import UTC, date, datetime
-from types import SimpleNamespace
+from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,11 +8,8 @@ import pytest
 
 from pvassay_gateway.console.charts.day import Clock
 from pvassay_gateway.console.charts.figure import thinned
-from pvassay_gateway.console.charts.inverters import inverter_chart
 from pvassay_gateway.console.display import vocabulary, wording
 from pvassay_gateway.console.period import Period, Preset
-from pvassay_gateway.fleet.inverters import StateSpan
-from pvassay_gateway.fleet.performance import Series
 
 
 @pytest.mark.parametrize(
@@ -73,19 +69,3 @@ def test_a_thinned_line_keeps_its_spikes_and_its_breaks():
 
 def test_a_score_just_under_its_threshold_does_not_seem_to_reach_it():
     assert [wording.score(ratio) for ratio in (0.6996, 0.7, None)] == ["0.699", "0.700", "–"]
-
-
-def test_an_inverter_is_not_silent_in_the_hours_still_to_come():
-    def at(hour):
-        return datetime(2024, 6, 1, hour, tzinfo=UTC)
-
-    def shaded_until(hour):
-        none = Series(time_ms=[], values=[])
-        series = dict.fromkeys(("power_w", "peers_low_w", "peers_w", "peers_high_w"), none)
-        states = [StateSpan(state="silent", start=at(12), end=at(18))]
-        view = SimpleNamespace(inverter="a", states=states, **series)
-        clock = Clock(at(0).date(), UTC)
-        chart = inverter_chart(view, SimpleNamespace(rated_power_w=1e4), clock, at(hour))
-        return {shape["x1"][11:16] for shape in chart.figure["layout"]["shapes"]}
-
-    assert [shaded_until(hour) for hour in (11, 13, 20)] == [set(), {"13:00"}, {"18:00"}]

@@ -69,9 +69,7 @@ def heat_map(inverters: Sequence[InverterFigures], days: Sequence[dt.date]) -> H
     )
 
 
-def inverter_chart(
-    view: InverterDayView, inverter: Inverter, clock: Clock, now: dt.datetime
-) -> Chart:
+def inverter_chart(view: InverterDayView, inverter: Inverter, clock: Clock) -> Chart:
     factor, prefix = wording.prefixed(inverter.rated_power_w)
     unit = f"{prefix}W"
     own, key = line_of(Key(view.inverter, "line-0"), view.power_w, clock, unit, 1 / factor)
@@ -83,15 +81,14 @@ def inverter_chart(
         peers["line"] |= {"dash": "dot", "width": 1.2}
         data = [area(list(_band(view, clock, factor)), "pale"), peers, own]
         keys += [median, Key("10th to 90th percentile", "pale", "area")]
-    # Today's remaining daylight has no readings either, but that is no silence.
-    shown = [span for span in view.states if span.state in _SHADES and span.start < now]
+    shown = [span for span in view.states if span.state in _SHADES]
     states = dict.fromkeys(span.state for span in shown)
     keys += (Key(state.capitalize(), _SHADES[state], "area") for state in states)
     shapes: list[Spec] = [
         {
             "type": "rect",
             "x0": clock.face(to_ms(span.start)),
-            "x1": clock.face(to_ms(min(span.end, now))),
+            "x1": clock.face(to_ms(span.end)),
             "yref": "paper",
             "y0": bottom,
             "y1": 1,

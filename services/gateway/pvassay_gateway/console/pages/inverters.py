@@ -99,7 +99,7 @@ def inverter_day_page(
     reach = DAYS_AROUND * ONE_DAY
     around = inverters.over_period(store, caller, plant.id, date - reach, date + reach)
     own = [figures for figures in around.inverters if figures.id == inverter]
-    clock, now, view = Clock(date, plant.zone), dt.datetime.now(dt.UTC), None
+    clock, view = Clock(date, plant.zone), None
     with suppress(NotFoundError):
         view = inverters.day_view(store, caller, plant.id, inverter, date)
     return render(
@@ -110,7 +110,7 @@ def inverter_day_page(
         date=date,
         **neighbours(date, dates.with_data(store, caller, plant.id)),
         view=view,
-        chart=view and inverter_chart(view, plant.layout.inverter(inverter), clock, now),
+        chart=view and inverter_chart(view, plant.layout.inverter(inverter), clock),
         days=around.days,
         figures=own[0] if own and around.days else None,
         resource=around.resource,
