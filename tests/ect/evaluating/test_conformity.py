@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from pvassay import calibrate_ect, evaluate_ect
+from pvassay_ect.evaluating.parameter_origin import beyond_calibration
 
 SET_UP = {
     "voltage_accuracy_pct": 0.2,
@@ -120,3 +121,11 @@ def test_steady_light_must_be_shown(readings, verdict):
 def test_temperatures_far_beyond_the_calibration_are_warned_of(warmest, warned):
     result = evaluate_ect(calibrated(), table([800], [40, warmest]))
     assert ("beyond-calibration" in [each.code for each in result.warnings]) is warned
+
+
+def test_a_warmest_temperature_of_exactly_zero_is_a_temperature_too():
+    summary = evaluate_ect(calibrated(), table([800], [40])).summary
+    frozen = summary.model_copy(update={"min_ect_c": -30.0, "max_ect_c": 0.0})
+    assert [each.code for each in beyond_calibration(calibrated(), frozen)] == [
+        "beyond-calibration"
+    ]
