@@ -16,16 +16,17 @@ TIMINGS = {
     "command": "local:command",
     "help": "local:start_up",
     "decade": "local:decade",
+    "inverters": "inverters:speed",
+    "scaling": "inverters:scaling",
+    "thousand": "inverters:memory",
     "long": "layouts:long_logs",
     "workers": "service.uploads:decade",
     "uploads": "service.uploads:fleet",
     "pushes": "service.pushes:measure",
     "fleet": "service.reads:measure",
     "reports": "reports:measure",
-    "memory": "memory.cases:measure",
-    "inverters": "inverters:speed",
-    "thousand": "inverters:memory",
     "settling": "inverters:settling",
+    "memory": "memory.cases:measure",
 }
 # Each gives a table of its own: its headings, and its rows.
 TABLES = {
@@ -65,8 +66,13 @@ def main() -> None:
 
 
 def _measured(name: str, quick: bool) -> list[list[str]]:
+    """Tell of each row as it comes, since a whole run takes most of an hour."""
     print(f"Running {name}", file=sys.stderr)
-    return [_cells(row, quick) for row in resolve_name(f"benchmarks.{TIMINGS[name]}")(quick)]
+    rows = []
+    for row in resolve_name(f"benchmarks.{TIMINGS[name]}")(quick):
+        rows.append(_cells(row, quick))
+        print(" ", *filter(None, rows[-1]), sep="  ", file=sys.stderr)
+    return rows
 
 
 def _cells(row: Row, quick: bool) -> list[str]:

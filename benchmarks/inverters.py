@@ -2,7 +2,9 @@
 
 import json
 import sys
+from collections.abc import Callable
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from pyarrow import csv
@@ -33,6 +35,7 @@ def _simulated(
     return simulate_utility(design, first=date(2023, 1, 1), days=year_days(quick), seed=seed)
 
 
+@cache
 def _unmetered(count: int, quick: bool) -> tuple[Path, Path, float]:
     sim = _simulated(count, quick, Troubles(silent_share=0, **_NO_GRID), meter=False)
     files = sim.write(Path(scratch().name) / f"{count} inverters")
@@ -54,6 +57,18 @@ def speed(quick: bool) -> list[Row]:
             "Its daylight left out / the most allowed", 100 - period.coverage_pct, 3, "%", at_most=1
         ),
     ]
+
+
+def scaling(quick: bool) -> list[Row]:
+    large, small = (_unmetered(count, quick) for count in (1000, 100))
+
+    def evaluating(plant: Path, log: Path, truth: float) -> Callable[[], None]:
+        return lambda: require_close(
+            pvassay.evaluate(plant, log).period.ac.performance_ratio.value, truth, "pvassay"
+        )
+
+    times = side_by_side(evaluating(*large), evaluating(*small), rounds=1 if quick else 3)
+    return [Row("A year of 1,000 inverters / of 100", *times, at_most=11)]
 
 
 def memory(quick: bool) -> list[Row]:

@@ -35,7 +35,7 @@ def warm_times(quick: bool) -> list[float]:
 
 
 def function(quick: bool) -> list[Row]:
-    return [Row("`pvassay.evaluate`, warm / the baseline", *warm_times(quick), at_most=0.5)]
+    return [Row("`pvassay.evaluate`, warm / the baseline", *warm_times(quick), at_most=0.333)]
 
 
 def command(quick: bool) -> list[Row]:

@@ -12,31 +12,35 @@ from benchmarks.measuring import Row, require_close, seconds
 from benchmarks.service.stack import Service, processor_s, service
 from benchmarks.workload import year_days
 from pvassay.simulator.utility import Instruments, UtilityDesign, simulate_utility
+from pvassay_shared.schemas.contracts.contract_file import Contract
 
 _TODAY = date(2024, 1, 18)  # a push's cost rises through the month, and this is its mean
-_WEEK, _STEP_MIN = 7, 5
+_WEEK, _STEP_MIN, _TIMED = 7, 5, 12
 _DAY_ROWS = 24 * 60 // _STEP_MIN
+_CONTRACT = Contract(
+    start=_TODAY - timedelta(182), guarantees=[{"metric": "performance_ratio", "at_least": 0.75}]
+)
 _TODAYS_KWH = "SELECT net_kwh FROM ledger WHERE plant_id = %s AND date = %s"
 
 
 def measure(quick: bool) -> list[Row]:
-    """Both plants are pushed the same morning in turn, and its last hour is timed."""
+    """Both plants are pushed the same morning in turn, and its last hours are timed."""
     with service(processes=2) as server:
-        morning = list(with_history(server, quick))[-4 if quick else 0 :]
-        for row in morning[:-12]:
-            for plant_id in ("old", "new"):
-                push(server, plant_id, row)
-        costs = [[_cost(server, own, row) for own in ("old", "new")] for row in morning[-12:]]
-        for plant_id in ("old", "new"):
-            [kwh] = server.db.execute(_TODAYS_KWH, [plant_id, _TODAY]).fetchone()
-            require_close(kwh, sum(row["meter"] for row in morning) * _STEP_MIN / 60, "The pushes")
-    old, new = zip(*costs, strict=True)
+        morning = list(with_history(server, quick))[-3 * _TIMED if quick else 0 :]
+        costs = [[_cost(server, own, row) for own in ("old", "new")] for row in morning[:-_TIMED]]
+        server.client.put_contract("old", _CONTRACT)
+        server.settle()
+        guaranteed = [_cost(server, "old", row) for row in morning[-_TIMED:]]
+        [kwh] = server.db.execute(_TODAYS_KWH, ["old", _TODAY]).fetchone()
+    require_close(kwh, sum(row["meter"] for row in morning) * _STEP_MIN / 60, "The pushes")
+    old, new = zip(*costs[-2 * _TIMED :], strict=True)
     times = [statistics.median(took for took, _ in own) for own in (old, new)]
-    used_s = statistics.mean(used for _, used in old)
+    plain_s, guaranteed_s = (statistics.mean(used for _, used in own) for own in (old, guaranteed))
     return [
         Row("A push of 200 inverters to five years / to a week", *times, at_most=1.2),
-        Row("… its processor time, servers included", 1000 * used_s, unit="ms"),
-        Row("… such plants that one core keeps up with", 60 * _STEP_MIN / used_s, unit=""),
+        Row("… its processor time, servers included", 1000 * plain_s, unit="ms"),
+        Row("… such plants that one core keeps up with", 60 * _STEP_MIN / plain_s, unit=""),
+        Row("… with a yearly guarantee, in mid-year", 60 * _STEP_MIN / guaranteed_s, unit=""),
     ]
 
 
@@ -64,12 +68,12 @@ def with_history(server: Service, quick: bool) -> Iterator[dict[str, Any]]:
         }
 
 
-def push(server: Service, plant_id: str, row: dict[str, Any]) -> None:
-    server.client.request("POST", f"/v1/plants/{plant_id}/readings", json=[row])
-    server.settle(0.005)
-
-
 def _cost(server: Service, plant_id: str, row: dict[str, Any]) -> tuple[float, float]:
-    """Give the time on the clock, and on the processors."""
+    """Push a row, and time it to its job's end: on the clock, and on the processors."""
+
+    def push() -> None:
+        server.client.request("POST", f"/v1/plants/{plant_id}/readings", json=[row])
+        server.settle(0.005)
+
     before_s = processor_s()
-    return seconds(lambda: push(server, plant_id, row)), processor_s() - before_s
+    return seconds(push), processor_s() - before_s
