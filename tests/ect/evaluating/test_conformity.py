@@ -9,6 +9,7 @@ import pytest
 
 from pvassay import calibrate_ect, evaluate_ect
 from pvassay_ect.evaluating.parameter_origin import beyond_calibration
+from pvassay_shared.schemas.ect.device import Device
 
 SET_UP = {
     "voltage_accuracy_pct": 0.2,
@@ -124,8 +125,7 @@ def test_temperatures_far_beyond_the_calibration_are_warned_of(warmest, warned):
 
 
 def test_a_warmest_temperature_of_exactly_zero_is_a_temperature_too():
-    summary = evaluate_ect(calibrated(), table([800], [40])).summary
-    frozen = summary.model_copy(update={"min_ect_c": -30.0, "max_ect_c": 0.0})
-    assert [each.code for each in beyond_calibration(calibrated(), frozen)] == [
-        "beyond-calibration"
-    ]
+    result = evaluate_ect(calibrated(), table([800], [40]))
+    frozen = result.summary.model_copy(update={"min_ect_c": -30.0, "max_ect_c": 0.0})
+    [warning] = beyond_calibration(Device.model_validate(calibrated()), frozen)
+    assert warning.code == "beyond-calibration"
