@@ -83,7 +83,7 @@ def record_sheets(bench: Bench) -> Steps:
 
 
 def _dense(bench: Bench, day: Logged, days: int) -> Path:
-    rows_a_day = int(0.99 * bench.day_readings / len(day.plant.channels))
+    rows_a_day = int(0.99 * bench.day_readings / max(len(day.plant.channels), 3))
     return inputs.write_log(bench.folder / "log.csv", day, days, rows_a_day)
 
 

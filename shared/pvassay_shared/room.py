@@ -13,6 +13,7 @@ import numpy as np
 
 from pvassay_shared.arrays import DAY_MS, IntArray
 from pvassay_shared.errors import InputError
+from pvassay_shared.handover.readings import NO_READINGS, Readings
 from pvassay_shared.limits import limits
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.plant.plant_file import Plant
@@ -21,6 +22,7 @@ from pvassay_shared.timeline.civil_time import Days, to_datetime
 ROW_CELLS, ROW_BYTES = 10, 160
 """A table's row that has more of either counts as several."""
 
+_SURELY_FEW_MOMENTS = 100_000
 _MORE_MEMORY = "or give the workers more memory and raise"
 
 
@@ -35,6 +37,18 @@ def check_history(plant: Plant, days: int) -> None:
             f'This needs {days:,} days of "{plant.name}" at once, and with its inverters there is '
             f"room for {most:,}. Ask for a shorter period where that will do, use the command "
             "instead, or give the services more memory and raise PVASSAY_MAX_INVERTER_DAYS."
+        )
+
+
+def check_moments(plant: Plant, readings: Readings, days: Days, most: int) -> None:
+    """Time is cut at every stamp of the plant's own channels, and each cut costs 350 bytes."""
+    own = (readings.get(channel.id, NO_READINGS) for channel in plant.layout.plant_channels)
+    moments = sum({id(series.time_ms): len(series) for series in own}.values())
+    if moments > (most := max(most, _SURELY_FEW_MOMENTS)):
+        raise InputError(
+            f"The plant's logs would hold {moments:,} different timestamps in the days around "
+            f"{days.first}, and the limit is {most:,}. Export longer intervals, "
+            f"{_MORE_MEMORY} PVASSAY_MAX_DAY_READINGS."
         )
 
 

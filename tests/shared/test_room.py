@@ -1,15 +1,25 @@
 """What a worker has no room for is cut up or refused. benchmarks/memory measures the defaults."""
 
-from contextlib import closing
+import io
+import zipfile
+from contextlib import closing, nullcontext
 from datetime import date
 
+import numpy as np
 import pytest
 
 from pvassay.simulator.utility import Instruments, UtilityDesign, simulate_utility
+from pvassay_ingest import tasks as ingest_tasks
 from pvassay_shared.bus.leases import Lease
+from pvassay_shared.errors import InputError
+from pvassay_shared.handover.overlay import sharing_stamps
+from pvassay_shared.handover.readings import Series
+from pvassay_shared.room import check_moments
+from pvassay_shared.schemas.inspection import Preview, PreviewRequest
 from pvassay_shared.schemas.job import JobKind
 from pvassay_shared.store import Store
 from pvassay_shared.store.records import jobs, plants
+from pvassay_shared.timeline.civil_time import Days
 from tests.support.gateway import problem, running_gateway
 from tests.support.ledgers import (
     DAY,
@@ -110,3 +120,36 @@ def test_too_long_a_history_is_refused_whole_and_uploads_go_on(tmp_path, monkeyp
         losses = api.read(f"{path}/losses")
     assert losses["days"][0]["date"] == "2024-06-03"
     assert "history-left-out" in [warning["code"] for warning in losses["warnings"]]
+
+
+@pytest.mark.parametrize(("most_rows", "days_seen"), [(3 * DAY, 3), (DAY + 1, 2)])
+def test_a_preview_stops_where_its_room_ends_and_says_so(
+    tmp_path, monkeypatch, most_rows, days_seen
+):
+    monkeypatch.setattr(ingest_tasks, "_PREVIEW_ROWS", most_rows)
+    sim = simulated(JUNE, 3)
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for day in range(3):
+            archive.writestr(f"{day}.csv", rows(sim, day * DAY, (day + 1) * DAY))
+    with store_with(tmp_path) as store:
+        file = store.put_file("days.zip", content.getvalue())
+        with store.transaction() as tx:
+            job = jobs.submit(tx, JobKind.PREVIEW, files=[file], request=PreviewRequest())
+        step(store, job.task, job.id)
+        [found] = Preview.model_validate_json(store.read_result(job)).inspections
+    assert found.rows == days_seen * DAY
+    assert ("partly-inspected" in [own.code for own in found.warnings]) == (days_seen < 3)
+
+
+@pytest.mark.parametrize(("step_ms", "is_refused"), [(0, False), (1, True)])
+def test_channels_count_their_timestamps_once_if_they_share_them(step_ms, is_refused):
+    plant, time_ms = simulated(JUNE, 1).plant, np.arange(20_000) * 1000
+    readings = sharing_stamps(
+        {
+            channel.id: Series(time_ms + place * step_ms, np.zeros(20_000))
+            for place, channel in enumerate(plant.channels)
+        }
+    )
+    refusal = pytest.raises(InputError, match="120,000 different timestamps")
+    with refusal if is_refused else nullcontext():
+        check_moments(plant, readings, Days(JUNE, JUNE, plant.zone), 110_000)

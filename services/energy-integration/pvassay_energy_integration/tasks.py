@@ -7,8 +7,8 @@ from pvassay_energy_integration.tracing import trace
 from pvassay_shared.bus.stage import stage
 from pvassay_shared.handover.intervals import Intervals
 from pvassay_shared.handover.traces import Traces
-from pvassay_shared.schemas.energy.ledger import LedgerDay, PartDays
-from pvassay_shared.schemas.job import INTERVALS, Job, Service
+from pvassay_shared.schemas.energy.ledger import PartDays
+from pvassay_shared.schemas.job import INTERVALS, DateRange, Job, Service
 from pvassay_shared.store import Store
 from pvassay_shared.store.files import handover, trace_files
 from pvassay_shared.store.records import ledger, unnamed
@@ -18,18 +18,23 @@ from pvassay_shared.timeline.civil_time import Days
 @stage(Service.ENERGY_INTEGRATION)
 def integrate_days(job: Job, store: Store) -> None:
     for run in job.days:
-        context, readings, screened = handover.read(store, job, run)
-        rows, traces, traces_key = list[LedgerDay](), [], None
-        for laid in lay_out(context.plant, readings, screened, context.logbook):
-            rows += ledger_rows(laid)
-            traces.append(trace(laid))
-        if rows:
-            traces_key = unnamed.put(store, "traces", trace_files.encode(Traces.joined(traces)))
-        days = Days(*run, context.plant.zone)
-        with store.transaction() as tx:
-            ledger.write(
-                tx, str(job.plant_id), days, context.revision, rows, traces_key, context.conflicts
-            )
+        _integrate_run(job, store, run)
+
+
+def _integrate_run(job: Job, store: Store, run: DateRange) -> None:
+    """A function of its own, so that one run's arrays are gone before the next is read."""
+    context, readings, screened = handover.read(store, job, run)
+    parts = lay_out(context.plant, readings, screened, context.logbook)
+    done = [(list(ledger_rows(laid)), trace(laid)) for laid in parts]
+    rows, traces_key = [row for own, _ in done for row in own], None
+    if rows:
+        traces = Traces.joined([traces for _, traces in done])
+        traces_key = unnamed.put(store, "traces", trace_files.encode(traces))
+    days = Days(*run, context.plant.zone)
+    with store.transaction() as tx:
+        ledger.write(
+            tx, str(job.plant_id), days, context.revision, rows, traces_key, context.conflicts
+        )
 
 
 @stage(Service.ENERGY_INTEGRATION)

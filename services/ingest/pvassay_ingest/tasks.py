@@ -27,6 +27,7 @@ from pvassay_shared.store.records.logs import Log
 from pvassay_shared.store.records.segments import Segment
 
 _IN_MEMORY_BYTES = 8_000_000
+_PREVIEW_ROWS = 6_000_000  # at about 150 bytes each
 
 
 @stage(Service.INGEST)
@@ -81,7 +82,9 @@ def preview_files(job: Job, store: Store) -> None:
     request = job.request_as(PreviewRequest)
     with ExitStack() as opened:
         sources = [opened.enter_context(_source(store, file)) for file in job.files]
-        read = read_contents(sources, request.date_order, request.decimal, lambda share: None)
+        read = read_contents(
+            sources, request.date_order, request.decimal, lambda share: None, _PREVIEW_ROWS
+        )
     inspections = [inspection_of(contents) for contents in read]
     draft = draft_of(read, request.date_order, request.decimal)
     store.write_result(

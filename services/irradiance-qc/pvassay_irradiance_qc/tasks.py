@@ -7,6 +7,7 @@ import numpy as np
 from pvassay_irradiance_qc.resource import screen
 from pvassay_shared.bus.stage import stage
 from pvassay_shared.handover.overlay import flattened, sharing_stamps
+from pvassay_shared.room import check_moments
 from pvassay_shared.schemas.energy.ledger import PartDaysOrder
 from pvassay_shared.schemas.job import DateRange, Job, JobKind, Service
 from pvassay_shared.schemas.plant.logbook import Event
@@ -55,6 +56,7 @@ def _screen(
         if len(changed_ms):
             conflicts += np.diff(changed_ms.searchsorted(days.edges_ms))
     readings = sharing_stamps(merged)
+    check_moments(plant, readings, days, store.settings.max_day_readings)
     context = Context(
         revision=revision.number,
         plant=plant,

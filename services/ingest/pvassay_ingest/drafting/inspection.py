@@ -1,5 +1,6 @@
 """What a file holds, and how it was read, with no plant file to say what it means."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -82,14 +83,15 @@ def read_contents(
     date_order: DateOrder | None,
     decimal: DecimalMark | None,
     progress: Progress,
+    most_rows: float = math.inf,
 ) -> list[Contents]:
+    """Every stamp is held. So stop soon after `most_rows` in all, though each file is begun."""
     logs = logs_together(origins, LogSettings(date_order=date_order, decimal=decimal), Named())
     read: list[Contents] = []
     for origin in origins:
         with open_book(origin) as book:
-            read.append(
-                _Inspector(book, logs, lambda x: progress((len(read) + x) / len(origins))).read()
-            )
+            inspector = _Inspector(book, logs, lambda x: progress((len(read) + x) / len(origins)))
+            read.append(inspector.read(most_rows - sum(contents.rows for contents in read)))
     return read
 
 
@@ -100,14 +102,26 @@ class _Inspector:
         self._contents = Contents(book.name)
         self._devices = 0
 
-    def read(self) -> Contents:
-        for done, entry in enumerate(self._book.entries(self._contents.warnings)):
-            for table in tables_of(self._book, entry, self._settings, Named()):
-                self._read_table(table, done)
-        self._contents.warnings += self._dating.warnings
-        return self._contents
+    def read(self, most_rows: float) -> Contents:
+        contents, book = self._contents, self._book
+        entries = enumerate(book.entries(contents.warnings))
+        for done, table in (
+            (done, table)
+            for done, entry in entries
+            for table in tables_of(book, entry, self._settings, Named())
+        ):
+            self._read_table(table, done, most_rows - contents.rows)
+            if contents.rows > most_rows:
+                message = (
+                    f"{book.name}: the service looked no further than its first {contents.rows:,} "
+                    "rows. An upload reads them all, and so does `pvassay inspect`."
+                )
+                contents.warnings.insert(0, Notice(code="partly-inspected", message=message))
+                break
+        contents.warnings += self._dating.warnings
+        return contents
 
-    def _read_table(self, table: SeriesTable, done: int) -> None:
+    def _read_table(self, table: SeriesTable, done: int, most_rows: float) -> None:
         contents, day_of = self._contents, self._dating.day_of(table.sheet)
         table = with_series(table, day_of, Named(), None, np.empty(0, np.int64))
         decimals = Decimals(table.sheet, self._settings.decimal)
@@ -115,7 +129,9 @@ class _Inspector:
         def report(share: float) -> None:
             self._progress((done + share) / len(self._book))
 
-        found = surveying(decimals, lambda: TableProfiles(table, decimals).read(day_of, report))
+        found = surveying(
+            decimals, lambda: TableProfiles(table, decimals).read(day_of, report, most_rows)
+        )
         contents.rows += found.rows
         contents.stamps += (stamps for stamps, _ in found.stamps)
         contents.devices += (

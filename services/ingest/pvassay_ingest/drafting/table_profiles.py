@@ -36,7 +36,9 @@ class TableProfiles:
         self.stamps: list[tuple[Stamps, IntArray]] = []
         """With each row's device."""
 
-    def read(self, day_of: DayOf, progress: Callable[[float], None]) -> "TableProfiles":
+    def read(
+        self, day_of: DayOf, progress: Callable[[float], None], most_rows: float
+    ) -> "TableProfiles":
         for stamps, batch, devices in self._batches(day_of):
             devices = np.zeros(len(batch.rows), np.uint8) if devices is None else devices
             if intervals := self._table.intervals:
@@ -53,6 +55,8 @@ class TableProfiles:
             if sum(len(rows.time_ms) for rows in self._held) * len(values) > _HELD_VALUES:
                 self._let_go()
             progress(batch.share)
+            if self.rows > most_rows:
+                break
         self._let_go()
         return self
 
