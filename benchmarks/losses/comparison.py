@@ -1,5 +1,6 @@
 """Each plant through pvassay and rdtools, and their errors against the truth."""
 
+import gc
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,11 +15,10 @@ from pvassay_shared.schemas.energy.losses import Cause, Losses
 
 _HEADINGS = ("Losses", "pvassay", "rdtools", "rdtools, given the rain", "Target", "Met")
 
-# The method was developed on the seeds under 1000.
-_WITH_GAUGE = range(1000, 1020)
-_WITHOUT_GAUGE = range(1020, 1028)
-_DRIFTING = range(1028, 1031)
-_TIMED = 1  # of the plants, rdtools runs so many with its usual number of draws
+# The method was developed on the seeds under 2000.
+_WITH_GAUGE = range(2000, 2020)
+_WITHOUT_GAUGE = range(2020, 2028)
+_DRIFTING = range(2028, 2031)
 _WORST_PCT = {
     Cause.DOWNTIME: 1,
     Cause.CURTAILMENT: 3,
@@ -56,12 +56,19 @@ class Trial:
 
 def table(quick: bool) -> tuple[Sequence[str], list[list[str]]]:
     days, most = (800, 1) if quick else (plants.FIVE_YEARS, None)
-    draws = [peer.USUAL_DRAWS] * (0 if quick else _TIMED) + [peer.FEWER_DRAWS] * len(_WITH_GAUGE)
-    gauged = [_trial(*own, days) for own in zip(_WITH_GAUGE[:most], draws, strict=False)]
-    dry = [_trial(seed, draws[-1], days, rain_gauge=False) for seed in _WITHOUT_GAUGE[:most]]
+    timed = [] if quick else _spanning_the_sizes(_WITH_GAUGE)
+    warm_up = plants.simulated(0, days=3)
+    pvassay.losses(warm_up.plant, warm_up.log)  # so that no import is timed
+    by_seed = {
+        seed: _trial(seed, peer.USUAL_DRAWS if seed in timed else peer.FEWER_DRAWS, days)
+        for seed in _WITH_GAUGE[:most]
+    }
+    gauged, as_it_comes = list(by_seed.values()), [by_seed[seed] for seed in timed or by_seed]
+    dry = [_trial(seed, peer.FEWER_DRAWS, days, rain_gauge=False) for seed in _WITHOUT_GAUGE[:most]]
     drifting = [_trial(seed, 0, days, sensors=2, drift_pct_year=-0.5) for seed in _DRIFTING[:most]]
+    cut = [own for seed, own in by_seed.items() if seed not in timed] + dry
     return _HEADINGS, [
-        *_waterfall(gauged + dry),
+        *_waterfall(gauged + dry + drifting),
         *_trends(gauged, f"{len(gauged)} plants with a rain gauge", judged=True),
         *_trends(dry, f"{len(dry)} with none", judged=False),
         _row(
@@ -70,13 +77,25 @@ def table(quick: bool) -> tuple[Sequence[str], list[list[str]]]:
             "{:.0f}",
             0.2 * len(drifting),
         ),
-        _time("CPU time for each plant, rdtools as it comes", gauged[:_TIMED], 0.1),
-        _time(f"The same, with its draws cut to {peer.FEWER_DRAWS}", gauged[_TIMED:] + dry, None),
+        _time(f"Mean CPU time of {len(as_it_comes)} plants, rdtools as it comes", as_it_comes, 0.1),
+        *(
+            _time(f"… on the plant of {plants.inverters(seed)} inverters", [by_seed[seed]], None)
+            for seed in timed
+        ),
+        _time(f"Of {len(cut)} others, with its draws cut to {peer.FEWER_DRAWS}", cut, None),
     ]
+
+
+def _spanning_the_sizes(seeds: Sequence[int]) -> list[int]:
+    """Choose the plants with the fewest, the median and the most inverters."""
+    rising = sorted(seeds, key=plants.inverters)
+    return [rising[0], rising[len(rising) // 2], rising[-1]]
 
 
 def _trial(seed: int, draws: int, days: int, **instruments) -> Trial:
     sim = plants.simulated(seed, days, **instruments)
+    gc.collect()
+    gc.freeze()  # so that neither tool pays for the earlier plants' results
     started = process_time()
     ours = pvassay.losses(sim.plant, sim.log, sim.logbook)
     seconds = process_time() - started
@@ -86,7 +105,7 @@ def _trial(seed: int, draws: int, days: int, **instruments) -> Trial:
     errors += (
         f"{own.__name__} {own()[:, 0].round(2)}" for own in (trial.degradation, trial.soiling)
     )
-    print(f"Plant {seed}: {', '.join(errors)}", file=sys.stderr)
+    print(f"Plant {seed}, in {seconds:.1f} s: {', '.join(errors)}", file=sys.stderr)
     return trial
 
 
@@ -102,7 +121,7 @@ def _waterfall(trials: Sequence[Trial]) -> Iterator[list[str]]:
     for cause, target in _WORST_PCT.items():
         errors = [[own.error_pct(cause, own.ours.period.lost_kwh[cause]) for own in trials]]
         if cause is Cause.DOWNTIME:
-            metered = (own for own in trials if own.theirs.downtime_kwh is not None)
+            metered = (own for own in trials if own.theirs and own.theirs.downtime_kwh is not None)
             errors.append([own.error_pct(cause, own.theirs.downtime_kwh) for own in metered])
         sizes = [np.abs(own) for own in errors if own]
         yield _row(f"{cause.label}, worst error in %", map(max, sizes), "{:.1f}", target)

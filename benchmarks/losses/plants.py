@@ -41,6 +41,10 @@ def simulated(seed: int, days: int = FIVE_YEARS, **instruments) -> UtilitySimula
     return simulate_utility(design, first=first, days=days, seed=seed)
 
 
+def inverters(seed: int) -> int:
+    return _INVERTERS[seed % len(_INVERTERS)]
+
+
 def _design(seed: int, random: np.random.Generator) -> UtilityDesign:
     """The climates and the counts of inverters come in turn, so that a run meets all of them."""
 
@@ -48,7 +52,7 @@ def _design(seed: int, random: np.random.Generator) -> UtilityDesign:
         return choices[random.integers(len(choices))]
 
     latitude, longitude, zone, cloudiness, *weather = _CLIMATES[seed % len(_CLIMATES)]
-    count, tracks = _INVERTERS[seed % len(_INVERTERS)], pick(True, False)
+    count, tracks = inverters(seed), pick(True, False)
     fixed = Mount(type=MountType.FIXED, tilt_deg=pick(10, 25, 35), azimuth_deg=180 * (latitude > 0))
     tracker = Mount(
         type=MountType.SINGLE_AXIS, max_angle_deg=55, backtracking=True, ground_coverage_ratio=0.35

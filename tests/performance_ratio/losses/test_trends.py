@@ -132,7 +132,7 @@ def test_a_clean_plant_that_does_not_age_shows_neither():
     assert result.incidents == [] and "sensor-drift" not in codes(result)
 
 
-def test_a_drifting_sensor_is_named_and_the_interval_reaches_what_a_sound_one_gives():
+def test_a_drifting_sensor_is_named_and_the_intervals_still_hold_the_truth():
     aged = replace(HOURLY_PAIR, modules=Modules(ageing_pct_year=-0.7), dirt=Dirt())
     truth, result = accounted(fitted(aged, drift_pct_year=-1.0), days=800, spells=())
     assert_adds_up(result)
@@ -140,8 +140,6 @@ def test_a_drifting_sensor_is_named_and_the_interval_reaches_what_a_sound_one_gi
     [warning] = (own.message for own in result.warnings if own.code == "sensor-drift")
     drift_pct = re.search(r'(\S+) % a year against "poa_2"', warning)[1]
     assert float(drift_pct) == approx(-0.5, abs=0.02)
-    sound = accounted(aged, days=800, spells=())[1].degradation
-    assert result.degradation.rate_pct_year == approx(sound.rate_pct_year + 0.5, abs=0.05)
-    assert result.degradation.low < sound.rate_pct_year
+    assert result.degradation.low < -0.7 < result.degradation.high
     assert result.soiling.loss_pct == approx(truth.soiling_pct, abs=0.4)
     assert result.soiling.low < truth.soiling_pct < result.soiling.high

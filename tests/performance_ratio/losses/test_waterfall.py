@@ -8,8 +8,10 @@ import pytest
 from pytest import approx
 
 import pvassay
+from pvassay.api.energy import read_ledger
 from pvassay.simulator import DUAL_AXIS, Damage, Fault, Logger, simulate
-from pvassay.simulator.utility import Spell, Trouble
+from pvassay.simulator.utility import Modules, Spell, Trouble
+from pvassay_performance_ratio.losses.account import account_for_all, account_for_losses
 from pvassay_shared.schemas.plant.channel import Labelling
 from pvassay_shared.schemas.plant.mount import Mount
 from tests.support.losses import (
@@ -95,11 +97,69 @@ def test_every_incident_is_found_once_and_no_other(result):
     assert costs == sorted(costs, reverse=True)
 
 
-def test_an_outage_is_joined_across_nights_and_timed_to_the_loggers_interval(result):
-    [outage] = (own for own in result.incidents if own.inverter == "inv02")
-    start = pd.Timestamp(f"{day(4)}T10:20+01:00")
-    assert abs(outage.start - start) <= timedelta(minutes=30)
-    assert abs(outage.end - (start + timedelta(hours=52))) <= timedelta(minutes=30)
+@pytest.mark.parametrize(
+    ("inverter", "began", "hours"),
+    [("inv02", f"{day(4)}T10:20", 52), ("inv05", f"{day(9)}T09:05", 29)],
+)
+def test_an_outage_is_joined_across_nights_and_timed_within_an_interval(
+    result, inverter, began, hours
+):
+    [outage] = (own for own in result.incidents if own.inverter == inverter)
+    start = pd.Timestamp(f"{began}+01:00")
+    assert abs(outage.start - start) <= timedelta(minutes=3)
+    assert abs(outage.end - (start + timedelta(hours=hours))) <= timedelta(minutes=3)
+
+
+def test_an_inverter_that_returns_unheard_was_down_for_what_the_meter_lacks():
+    spells = (
+        Spell(Trouble.OUTAGE, hour(3, 9), 28, inverter=1),
+        Spell(Trouble.LOST_SIGNAL, hour(4), 48, inverter=1),
+    )
+    truth, result = accounted(days=8, spells=spells)
+    assert result.period.lost_kwh["downtime"] == approx(truth.lost_kwh["downtime"], rel=0.02)
+    assert [(own.cause, own.inverter) for own in result.incidents] == [("downtime", "inv02")]
+
+
+@pytest.mark.parametrize("set_point", [True, False])
+def test_curtailment_goes_on_through_a_grid_outage(set_point):
+    spells = (
+        Spell(Trouble.CURTAILMENT, hour(3, 10), 5, share=0.2),
+        Spell(Trouble.GRID_OUTAGE, hour(3, 12), 4),
+    )
+    truth, result = accounted(fitted(set_point=set_point), days=8, spells=spells)
+    assert_adds_up(result)
+    costs = {own.cause: own.lost_kwh for own in result.incidents}
+    assert costs == approx(
+        {own: truth.lost_kwh[own] for own in ("curtailment", "grid-outage")}, rel=0.03
+    )
+
+
+def test_an_outage_that_the_others_make_up_for_at_the_export_limit_costs_nothing_there():
+    design = replace(SPOTLESS, ratings_w=(100_000,) * 20, dc_ac_ratio=1.4, export_limit_w=1_300_000)
+    hourly = fitted(design, interval_min=60, limits_declared=False, noise_pct=1)
+    truth, result = accounted(
+        hourly, days=40, spells=(Spell(Trouble.OUTAGE, hour(5), hour(30), 3),)
+    )
+    assert result.period.lost_kwh["downtime"] == approx(truth.lost_kwh["downtime"], rel=0.02)
+
+
+@pytest.mark.parametrize(("heating", "share"), [("faiman", 1), ("noct", 0)])
+def test_how_much_the_wind_cools_is_learnt(heating, share):
+    # Ours is Faiman's model, and the one by the NOCT knows no wind.
+    design = replace(SPOTLESS, ratings_w=(5000,), modules=Modules(heating=heating))
+    sim = run(fitted(design, module_temperature=False), days=365, spells=())
+    rows, *_ = read_ledger(sim.plant, sim.log, None, for_losses=True)
+    assert account_for_all(sim.plant, rows, [])[0].calibration.wind == approx(share, abs=0.25)
+
+
+def test_rows_stored_without_the_optional_columns_still_give_an_account():
+    sim = run(fitted(module_temperature=False), days=10, spells=())
+    rows, *_ = read_ledger(sim.plant, sim.log, None, for_losses=True)
+    lacking = {"losses": {"bins": {"allowed_kwh", "swing_kwh_m2", "wind_kwh_m2"}}}
+    stored = [type(row).model_validate_json(row.model_dump_json(exclude=lacking)) for row in rows]
+    result = account_for_losses(sim.plant, stored, [])
+    assert_adds_up(result)
+    assert result.period.delivered_kwh == approx(sim.truth.delivered_kwh, rel=0.002)
 
 
 def test_availability_is_weighted_by_rating_and_by_energy(result):

@@ -1,6 +1,6 @@
 """Each day's cells, summed into bins."""
 
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -21,13 +21,13 @@ def loss_sums(laid: LaidOut) -> list[LossSums | None]:
     if not scene.accounted.any():
         return [None] * len(laid.days)
     heat, kinds = Heat(scene), stop_kinds(scene)
-    as_logged, reached = scene.as_logged(heat.corrected_w_m2)
+    as_logged, swing = scene.as_logged(heat.corrected_w_m2)
     running = Running(scene, kinds, as_logged)
-    made = running.by_array(heat.corrected_w_m2, reached)
+    made = running.by_array(heat.corrected_w_m2, swing)
     parasitic_kwh = laid.cells.by_day(scene.parasitic_w * laid.cells.hours) / 1000
     days = zip(
         parasitic_kwh.tolist(),
-        _Binning(scene, kinds, as_logged).daily_bins(heat.corrected_w_m2, running, *made),
+        _Binning(scene, kinds, as_logged).daily_bins(heat, swing, running, *made),
         daily_stops(scene, kinds),
         running.daily_sums(),
         daily_weather(scene, heat),
@@ -48,7 +48,8 @@ class _Binning:
         self._scene, cells = scene, scene.cells
         self._cells = own = np.flatnonzero(scene.accounted)
         changes = (kinds[:, 1:] != kinds[:, :-1]).any(axis=0)
-        for marks in (cells.day_of, scene.restraint, scene.lit, scene.long_interval):
+        held = np.isfinite(scene.allowed_w)
+        for marks in (cells.day_of, scene.restraint, scene.lit, scene.long_interval, held):
             changes |= marks[1:] != marks[:-1]
         stretch = np.append(0, changes.cumsum())[own]
         bands = np.ceil(light_w_m2[:, own] / BAND_W_M2).clip(0, BANDS - 1).astype(np.int64)
@@ -62,7 +63,8 @@ class _Binning:
 
     def daily_bins(
         self,
-        corrected_w_m2: FloatArray,
+        heat: Heat,
+        swing_w_m2: FloatArray,
         running: Running,
         made_kwh: FloatArray,
         due_kwh: FloatArray,
@@ -74,7 +76,8 @@ class _Binning:
             "output_kwh": self._sum(scene.output_w),
             "inverters_kwh": self._binned(lit, running.energy_kwh.sum(axis=0)),
             "light_kwh_m2": np.array([*map(self._sum, scene.light_w_m2)]),
-            "corrected_kwh_m2": np.array([*map(self._sum, corrected_w_m2)]),
+            "corrected_kwh_m2": np.array([*map(self._sum, heat.corrected_w_m2)]),
+            "swing_kwh_m2": np.array([*map(self._sum, swing_w_m2)]),
             "running_kwh": np.array([self._binned(lit, own) for own in made_kwh]),
             "running_due_kwh": np.array([self._binned(lit, own) for own in due_kwh]),
             "band": self._bands,
@@ -83,9 +86,15 @@ class _Binning:
             "end_ms": self._end_ms,
         }
         cuts = self._start_ms.searchsorted(cells.edges_ms[cells.day_cuts]).tolist()
+        wind, allowed = np.array([*map(self._sum, heat.wind_w_m2)]), self._sum(scene.allowed_w)
+        windy, held = wind.any(axis=0).tolist(), np.isfinite(allowed).tolist()
         return [
-            Bins(**{name: values[..., first:stop] for name, values in amounts.items()})
-            for first, stop in pairwise(cuts)
+            Bins(
+                **{name: values[..., own] for name, values in amounts.items()},
+                wind_kwh_m2=wind[:, own] if any(windy[own]) else None,
+                allowed_kwh=allowed[own] if any(held[own]) else None,
+            )
+            for own in starmap(slice, pairwise(cuts))
         ]
 
     def _sum(self, rate: FloatArray) -> FloatArray:

@@ -11,6 +11,7 @@ _GOOD_W_M2 = 150
 _MOSTLY = 0.9  # of an array's free inverters must be unclipped, or only the weak would be compared
 _LEAST_LIMIT = 0.5  # of the rating
 _SOUND = 0.85  # the least standing at which an inverter speaks for the others
+_REACH = 1.5  # times its swing, the light may have passed its mean
 _ROUNDS = 3
 
 
@@ -43,11 +44,12 @@ class Running:
         self._compared_kwh, self._peers_kwh = self._comparison()
 
     def by_array(
-        self, corrected_w_m2: FloatArray, reached_w_m2: FloatArray
+        self, corrected_w_m2: FloatArray, swing_w_m2: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """Give each array's running energy in each cell, and what a level of 1 would have given."""
         worth_kw = self._rating_kw * ratio(self._compared_kwh, self._peers_kwh, 0)
-        light, reached = self._light[self._plane] / 1000, reached_w_m2[:, self.cells] / 1000
+        light = self._light[self._plane] / 1000
+        reached = (self._light + _REACH * swing_w_m2[:, self.cells]) / 1000
         # Leave out by the light, and not by the power, what is near a limit: that picks no side.
         good = self._unclipped & (light > _GOOD_W_M2 / 1000)
         usual_kw = ratio(

@@ -18,7 +18,6 @@ from pvassay_shared.timeline import logbook_spans
 
 NEAR_LIMIT = 0.92  # ours: a mean above this share of a limit may have reached it in between
 
-_REACH = 1.5
 _MAY_REACH = 0.5  # of a set-point: under broken cloud, a mean above this has met it in the sun
 _SET_POINT_JUMP = 0.1  # of the capacity
 
@@ -62,14 +61,14 @@ class Scene:
     def as_logged(self, light_w_m2: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Average each array's light over the output's intervals, which cannot follow it within.
 
-        Also give what it may have reached in each, going by how its neighbours differ.
+        Also give how far it may have swung in each, going by how its neighbours differ.
         """
         step, hours, count = self._output_step, self.cells.hours, len(self._output_steps_ms) + 1
         sums = np.array([sums_by(step, own * hours, count) for own in light_w_m2])
         means = ratio(sums, sums_by(step, hours * self.accounted, count), 0)
         bends = np.pad(np.abs(np.diff(means, 2)) / 2, ((0, 0), (2, 2)))
         unsteady = np.maximum.reduce([bends[:, :-2], bends[:, 1:-1], bends[:, 2:]])
-        return means[:, step], (means + _REACH * unsteady)[:, step]
+        return means[:, step], unsteady[:, step]
 
     @cached_property
     def restraint(self) -> CodeArray:
@@ -91,6 +90,31 @@ class Scene:
         for restraint, marked in marks.items():
             codes[marked & self.lit] = restraint
         return codes
+
+    @cached_property
+    def allowed_w(self) -> FloatArray:
+        """The set-point that a grid outage hid, and infinite where there was none.
+
+        Where only the logbook has it, it is what the plant gave under it on the rest of that day.
+        """
+        cells, allowed_w = self.cells, np.full(len(self.cells), np.inf)
+        if not (outage := self.restraint == Restraint.GRID_OUTAGE).any():
+            return allowed_w
+        entered = self.laid.entries.of_plant(EventKind.CURTAILMENT)
+        for day in np.unique(cells.day_of[entered & outage]):
+            today = entered & (cells.day_of == day)
+            if len(held_w := self.output_w[today & self.lit & ~outage]):
+                allowed_w[today] = np.median(held_w)
+        if (limit_w := self._set_point_w) is not None:
+            allowed_w = np.where(
+                limits.is_lowered(self.laid.plant, limit_w, cells), limit_w, allowed_w
+            )
+        return np.where(outage, allowed_w, np.inf)
+
+    @cached_property
+    def _set_point_w(self) -> FloatArray | None:
+        curves = set_points(self.laid.plant, self.laid.sampled, self.laid.logbook)
+        return np.fmin.reduce([self.cells.mean(curve) for curve in curves]) if curves else None
 
     def _net_w(self) -> FloatArray:
         """A plant that the grid has cut off gives nothing, whether or not it logs that."""
@@ -126,9 +150,8 @@ class Scene:
     def _near_set_point(self) -> BoolArray:
         """An interval in which a set-point began or ended was held back, though its mean is not."""
         laid, cells = self.laid, self.cells
-        if not (curves := set_points(laid.plant, laid.sampled, laid.logbook)):
+        if (limit_w := self._set_point_w) is None:
             return np.zeros(len(cells), dtype=bool)
-        limit_w = np.fmin.reduce([cells.mean(curve) for curve in curves])
         jumps = np.abs(np.diff(limit_w)) > _SET_POINT_JUMP * limits.capacity_w(laid.plant)
         step = self.steps_ms.searchsorted(cells.start_ms, "right")
         near = np.isin(step, np.concatenate([step[:-1][jumps], step[1:][jumps]]))

@@ -37,6 +37,10 @@ class Heat:
         coefficient = scene.laid.plant.temperature_coefficient_pct_k or 0
         derating = 1 + coefficient / 100 * np.nan_to_num(self.warmth_k)
         self.corrected_w_m2: FloatArray = scene.light_w_m2 * derating
+        usual = self.air_c + scene.light_w_m2 / (_STILL_AIR + _PER_M_S * _USUAL_WIND_M_S)
+        by_wind_k = np.nan_to_num(modelled - usual) * np.isnan(self.measured_c)
+        self.wind_w_m2: FloatArray = scene.light_w_m2 * coefficient / 100 * by_wind_k
+        """The part of that which is owed to the model's wind."""
 
 
 def daily_weather(scene: Scene, heat: Heat) -> list[Weather]:

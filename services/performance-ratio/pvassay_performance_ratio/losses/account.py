@@ -9,13 +9,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
-from pvassay_performance_ratio.losses import level, scope
-from pvassay_performance_ratio.losses.daily import day_accounts
-from pvassay_performance_ratio.losses.evidence import Evidence
+from pvassay_performance_ratio.losses import scope
+from pvassay_performance_ratio.losses.calibration import level
+from pvassay_performance_ratio.losses.calibration.sensor_checks import sensor_checks
+from pvassay_performance_ratio.losses.calibration.standing import standings, usual_standings
+from pvassay_performance_ratio.losses.calibration.wind import wind_share
 from pvassay_performance_ratio.losses.history import History, require_resource_and_output, usable
-from pvassay_performance_ratio.losses.peaks import with_hidden_peaks
-from pvassay_performance_ratio.losses.sensor_checks import sensor_checks
-from pvassay_performance_ratio.losses.standing import standings, usual_standings
+from pvassay_performance_ratio.losses.pricing.daily import day_accounts
+from pvassay_performance_ratio.losses.pricing.evidence import Evidence
+from pvassay_performance_ratio.losses.pricing.peaks import near_the_limits
 from pvassay_performance_ratio.losses.summary import summarise
 from pvassay_performance_ratio.losses.trends.drift import with_drift
 from pvassay_performance_ratio.losses.trends.separation import (
@@ -34,7 +36,7 @@ from pvassay_shared.schemas.plant.logbook import Event
 from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.timeline.civil_time import ONE_DAY
 
-CONTEXT = timedelta(days=60)
+CONTEXT = timedelta(days=28)
 """The days before the long view's end that inform the later ones."""
 _QUICKLY_LEARNT_DAYS = 130  # and after these, the last month's end leaves enough to show soiling
 _LATE_READINGS = timedelta(days=3)  # so that these do not reopen a month that was just learnt
@@ -91,7 +93,9 @@ def _long_view(
     history = History(plant, days)
     usual = usual_standings(history)
     own = standings(history, usual)
-    calibration, first_day = level.calibrate(history, usual, own), history.days.first
+    wind = wind_share(history, own)
+    history = history.with_wind(wind)
+    calibration, first_day = level.calibrate(history, usual, own, wind), history.days.first
     series = level.daily_series(history, calibration.curve, own, logbook, first_day)
     trend, course = find_trend(series)
     of_sensors: list[Notice] = []
@@ -99,7 +103,7 @@ def _long_view(
         degradation, of_sensors = with_drift(trend.degradation, sensor_checks(history))
         trend = trend.model_copy(update={"degradation": degradation})
     evidence = Evidence(history, calibration, own, series, course)
-    calibration = with_hidden_peaks(evidence)
+    calibration = near_the_limits(evidence)
     evidence = replace(evidence, calibration=calibration)
     shown, warnings = scope.causes_shown(evidence, trend, logbook)
     view = LongView(
@@ -119,7 +123,7 @@ def since(
     """Account for the days after the long view's last. The rows start `CONTEXT` before that."""
     if not any(day.date > view.last_day and usable(plant, day) for day in days):
         return []
-    history = History(plant, days)
+    history = History(plant, days).with_wind(view.calibration.wind)
     own = standings(history, view.calibration.usual)
     series = level.daily_series(history, view.calibration.curve, own, logbook, view.first_day)
     evidence = Evidence(history, view.calibration, own, series, carry_on(view.trend, series))

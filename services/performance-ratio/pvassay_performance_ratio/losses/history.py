@@ -1,17 +1,16 @@
 """A run of ledger rows as arrays: over the calendar, over the bins, and over the inverters."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
 from pvassay_performance_ratio.inverters.history import fits
 from pvassay_performance_ratio.inverters.settling import settled
-from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, sums_by
+from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
 from pvassay_shared.errors import InputError
-from pvassay_shared.schemas.energy.columns import Columnar
 from pvassay_shared.schemas.energy.ledger import LedgerDay
 from pvassay_shared.schemas.energy.loss_sums import (
     Bins,
@@ -22,8 +21,6 @@ from pvassay_shared.schemas.energy.loss_sums import (
 )
 from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.timeline.civil_time import Days
-
-C = TypeVar("C", bound=Columnar)
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,11 @@ class Units:
     def plane_kw(self) -> FloatArray:
         return np.bincount(self.plane, self.rating_kw, len(self.unlisted_kw)) + self.unlisted_kw
 
+    @cached_property
+    def listed(self) -> float:
+        """Their share of the plant's rating."""
+        return float(self.rating_kw.sum() / self.plane_kw.sum())
+
 
 def can_account_for(plant: Plant) -> bool:
     return bool(plant.resource_quantities and plant.sides)
@@ -88,7 +90,7 @@ class History:
         self.days = Days(rows[0].date, rows[-1].date, plant.zone)
         self.places = np.array([(row.date - self.days.first).days for row in rows])
         self.sums = sums = [row.losses for row in rows if row.losses]
-        self.bins = _joined(Bins, [own.bins for own in sums])
+        self.bins = _joined([own.bins for own in sums])
         self.stops = Stops.joined([own.stops for own in sums])
         self.day = np.repeat(self.places, [len(own.bins.hours) for own in sums])
         """Each bin's place in the calendar."""
@@ -100,6 +102,30 @@ class History:
     def __len__(self) -> int:
         return len(self.days)
 
+    def with_wind(self, share: float) -> "History":
+        """Let the wind cool the modules by a share of what their modelled temperature has."""
+        other, bins, factor = copy(self), self.bins, 1 + (share - 1) * self.owed_to_wind
+        scaled = {
+            "corrected_kwh_m2": bins.corrected_kwh_m2 * factor,
+            "running_due_kwh": bins.running_due_kwh * factor,
+        }
+        other.bins = bins.model_copy(update=scaled)
+        return other
+
+    @cached_property
+    def owed_to_wind(self) -> FloatArray:
+        """Arrays × bins: that share of the corrected irradiation."""
+        wind_kwh_m2 = self._optional("wind_kwh_m2", "band", 0)
+        return ratio(wind_kwh_m2, self.bins.corrected_kwh_m2, 0)
+
+    @cached_property
+    def swing_kwh_m2(self) -> FloatArray:
+        return self._optional("swing_kwh_m2", "band", 0)
+
+    @cached_property
+    def allowed_kwh(self) -> FloatArray:
+        return self._optional("allowed_kwh", "hours", np.inf)
+
     def by_day(self, amounts: FloatArray | BoolArray) -> FloatArray:
         """Sum the bins' amounts over each day of the calendar."""
         return sums_by(self.day, amounts, len(self))
@@ -108,7 +134,7 @@ class History:
         """Give a value of each day's sums, and NaN where there is none."""
         return self.on_calendar([read(own) for own in self.sums])
 
-    def on_calendar(self, values: Sequence[float | None]) -> FloatArray:
+    def on_calendar(self, values: Sequence[float | None] | FloatArray) -> FloatArray:
         spread = np.full(len(self), np.nan)
         spread[self.places] = np.array(values, dtype=float)
         return spread
@@ -138,13 +164,22 @@ class History:
         """Give the first bin of each span of whole bins, and the one after its last."""
         return self.bins.start_ms.searchsorted(start_ms), self.bins.start_ms.searchsorted(end_ms)
 
+    def _optional(self, name: str, like: str, unsaid: float) -> FloatArray:
+        """Join a column of the bins that a row may leave out."""
+        parts = [getattr(own.bins, name) for own in self.sums]
+        said = np.repeat([own is not None for own in parts], np.bincount(self.day)[self.places])
+        column = np.full(getattr(self.bins, like).shape, float(unsaid))
+        if said.any():
+            column[..., said] = np.concatenate([own for own in parts if own is not None], axis=-1)
+        return column
+
     def _by_inverter(self, name: str) -> FloatArray:
         values = np.zeros((len(self), len(self.units)))
         values[self.places] = [getattr(own.inverters, name) for own in self.sums]
         return values
 
 
-def _joined(model: type[C], parts: Sequence[C]) -> C:
-    columns = {name: [getattr(part, name) for part in parts] for name in model.model_fields}
-    joined = {name: np.concatenate(column, axis=-1) for name, column in columns.items()}
-    return model(**joined)
+def _joined(parts: Sequence[Bins]) -> Bins:
+    """Join the columns that every row has."""
+    names = (name for name, field in Bins.model_fields.items() if field.is_required())
+    return Bins(**{n: np.concatenate([getattr(own, n) for own in parts], axis=-1) for n in names})

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from pvassay_performance_ratio.losses.evidence import Evidence
+from pvassay_performance_ratio.losses.pricing.evidence import Evidence
 from pvassay_performance_ratio.losses.trends.separation import DAYS_FOR_DIRT
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.energy.long_view import Trend

@@ -7,6 +7,9 @@ from pvassay_shared.schemas.base import Model, Notice
 from pvassay_shared.schemas.energy.columns import Column, Columnar
 from pvassay_shared.schemas.energy.losses import Cause, Degradation, Level, SoilingMethod
 
+SKIES = 5
+"""The kinds of sky: one for a logger's short intervals, and four for its long ones."""
+
 
 class Habits(Model):
     """How one plant's level scatters, and how its dirt comes and goes.
@@ -60,7 +63,7 @@ class Calibration(Columnar):
     curve: Column
     """Arrays × bands of irradiance: the yield for each unit of light, at a level of 1."""
     unclipped_curve: Column
-    """The same with no limit, not even for moments within the logger's intervals."""
+    """The same in steady light and with no limit. It differs only in the bands near a limit."""
     broken: Column
     """For each kind of sky, the share of an interval that is by turns sun and shade."""
     usual: Column
@@ -69,6 +72,10 @@ class Calibration(Columnar):
     """Each inverter's usual limit, and 0 for none."""
     transfer: Column
     """For each band, the plant's output over its inverters' sum."""
+    swung: float = 0
+    """What the yield in those bands changes by, for each share by which the light swings."""
+    wind: float = 1
+    """How much the wind cools the modules, as a share of what their modelled temperature has."""
 
 
 class LongView(Model):

@@ -44,7 +44,10 @@ class Stop(IntEnum):
 
 
 class Bins(Columnar):
-    """In order of time. Those of one stretch of the day share its start and end."""
+    """In order of time. Those of one stretch of the day share its start and end.
+
+    A column that is None would say nothing on that day.
+    """
 
     start_ms: IntColumn
     end_ms: IntColumn
@@ -54,6 +57,8 @@ class Bins(Columnar):
     """Net energy, with the metered consumption added back."""
     inverters_kwh: Column
     """Of those that were heard."""
+    allowed_kwh: Column | None = None
+    """What a set-point would have let through a grid outage. Infinite elsewhere."""
     band: IntColumn
     """Arrays × bins, as are all that follow."""
     light_kwh_m2: Column
@@ -63,6 +68,10 @@ class Bins(Columnar):
     """Of the inverters that nothing stopped or limited."""
     running_due_kwh: Column
     """Their ratings, times their standings of the day, times the corrected irradiation."""
+    swing_kwh_m2: Column | None = None
+    """By how much the light of each interval stood out from its neighbours', summed."""
+    wind_kwh_m2: Column | None = None
+    """The part of the corrected irradiation that a modelled temperature owes to unusual wind."""
 
 
 class Stops(Records):

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
+from scipy.special import softmax
 
 from pvassay_performance_ratio.losses.trends.series import YEAR_DAYS, DailySeries, robust_sd
 from pvassay_performance_ratio.losses.trends.state_space import Problem, Solution
@@ -100,6 +101,16 @@ class Sawtooth:
         mean, sd = self.prior_mean.copy(), self.prior_sd.copy()
         mean[SLOPE], sd[SLOPE] = slope, sd[SLOPE] * _HELD
         return replace(self, prior_mean=mean, prior_sd=sd)
+
+    def slope_variance(self, habits: Habits, slope: float) -> float:
+        """Give the mean square by which the truth may lie from a slope.
+
+        It turns on how far the level wanders, which a few years hardly show. So each amount of
+        wander counts as much as it is likely.
+        """
+        each = [self.solve(habits.model_copy(update={"wander": w})) for w in _CHOICES["wander"]]
+        squares = [s.covariance[SLOPE, SLOPE] + (s.coefficients[SLOPE] - slope) ** 2 for s in each]
+        return float(softmax([-own.deviance / 2 for own in each]) @ squares)
 
     def without_weather(self, solution: Solution) -> FloatArray:
         """Give the level, less what each day's warmth and cloud did to it."""

@@ -46,6 +46,11 @@ class Course:
     cleaned: BoolArray
     dips: Dips
 
+    @property
+    def left(self) -> FloatArray:
+        """The share of the new, clean plant's level that age and dirt leave."""
+        return self.aged * self.soiled
+
 
 class _Fit(NamedTuple):
     sawtooth: Sawtooth
@@ -135,7 +140,7 @@ def _ageing(fit: _Fit, soiling: SoilingMethod | None, dips: Dips) -> tuple[_Fit,
     sawtooth, solution = fit.sawtooth, fit.solution
     years = len(sawtooth.series) / YEAR_DAYS
     slope = solution.coefficients[SLOPE]
-    margin = _SDS * np.sqrt(solution.covariance[SLOPE, SLOPE] + _CURVE_SD_YEAR**2)
+    margin = _SDS * np.sqrt(sawtooth.slope_variance(fit.habits, slope) + _CURVE_SD_YEAR**2)
     low, high = slope - margin, slope + margin
     method = DegradationMethod.CLEAN_LEVEL
     if soiling is SoilingMethod.MEASURED:

@@ -8,15 +8,18 @@ are not taken as independent, and the coefficients' covariance says how little a
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded, solve_banded
+from scipy.linalg import cholesky_banded, lapack, solve_banded
 
 from pvassay_shared.arrays import FloatArray, IntArray
 from pvassay_shared.schemas.energy.long_view import Habits
 
 _RATE, _DIRT, _WEATHER, _WANDER = range(4)
 _STATES = 4
+_SEEN = np.array([0, -1, 1, 1])  # each state's part in the level
 _RATE_DAYS = 40
 _WANDER_DAYS = 150
 
@@ -49,8 +52,9 @@ class Solution:
 
         departure = np.where(weight > 0, problem.level - self._columns @ problem.prior_mean, 0)
         given = np.column_stack([self._columns, departure])
-        self._states = self._solve(_observed(weight[:, None] * given))
-        products = given.T @ (weight[:, None] * (given - _seen(self._states)))
+        weighted = weight[:, None] * given
+        self._halfway = self._substituted(_observed(weighted), "N")
+        products = given.T @ weighted - self._halfway.T @ self._halfway
         precision = products[:-1, :-1] + np.diag(problem.prior_sd**-2.0)
         self.covariance = np.linalg.inv(precision)
         self._shift = self.covariance @ products[:-1, -1]
@@ -72,7 +76,7 @@ class Solution:
     @property
     def residuals(self) -> FloatArray:
         """What is left to the noise."""
-        seen = _seen(self._fitted[:, :, None])[:, 0]
+        seen = self._fitted @ _SEEN
         left = self._problem.level - self._columns @ self.coefficients - seen
         return np.where(self._weight > 0, left, 0)
 
@@ -89,25 +93,29 @@ class Solution:
         picked, each = np.zeros((len(self._age), _STATES, len(days))), np.arange(len(days))
         picked[days, _DIRT, each] = 1
         picked[days, _RATE, each] = picked[days - 1, _DIRT, each] = -kept
-        unsure = np.sum(picked * self._solve(picked), axis=(0, 1))
+        unsure = np.sum(self._substituted(picked, "N") ** 2, axis=0)
         return np.sqrt(np.maximum(shock - unsure, 0)) / shock
 
     def mean_dirt_sd(self, weights: FloatArray) -> float:
         """Give the standard deviation of the dirt's mean, with weights that add up to 1."""
         picked = np.zeros((len(weights), _STATES, 1))
         picked[:, _DIRT, 0] = weights
-        gradient = -weights @ self._states[:, _DIRT, :-1]
+        halfway = self._substituted(picked, "N")[:, 0]
+        gradient = -halfway @ self._halfway[:, :-1]
         gradient[-1] += weights @ self._age
-        variance = np.vdot(picked, self._solve(picked)) + gradient @ self.covariance @ gradient
+        variance = halfway @ halfway + gradient @ self.covariance @ gradient
         return float(np.sqrt(variance))
 
-    @property
+    @cached_property
     def _fitted(self) -> FloatArray:
-        return self._states @ np.append(-self._shift, 1)
+        """Days × states."""
+        halfway = self._halfway @ np.append(-self._shift, 1)
+        return self._substituted(halfway[:, None], "T").reshape(-1, _STATES)
 
-    def _solve(self, right: FloatArray) -> FloatArray:
+    def _substituted(self, right: FloatArray, way: Literal["N", "T"]) -> FloatArray:
+        """Solve with the Cholesky factor, or with its transpose. A likelihood needs only one."""
         flat = right.reshape(-1, right.shape[-1])
-        return cho_solve_banded((self._factor, True), flat, check_finite=False).reshape(right.shape)
+        return np.asarray(lapack.dtbtrs(self._factor, flat, uplo="L", trans=way)[0])
 
 
 def _gathered(kept: FloatArray) -> FloatArray:
@@ -116,13 +124,9 @@ def _gathered(kept: FloatArray) -> FloatArray:
     return solve_banded((1, 0), bands, kept, check_finite=False)
 
 
-def _seen(states: FloatArray) -> FloatArray:
-    return states[:, _WEATHER] + states[:, _WANDER] - states[:, _DIRT]
-
-
 def _observed(values: FloatArray) -> FloatArray:
-    """The transpose of `_seen`."""
-    return values[:, None, :] * np.array([0, -1, 1, 1])[:, None]
+    """Give days × states × columns: what each day's values say of its states."""
+    return values[:, None, :] * _SEEN[:, None]
 
 
 def _precision(problem: Problem, weight: FloatArray) -> tuple[FloatArray, float]:

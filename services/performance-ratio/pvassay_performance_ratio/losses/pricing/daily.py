@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from pvassay_performance_ratio.losses.episodes import Episodes
-from pvassay_performance_ratio.losses.evidence import Evidence
-from pvassay_performance_ratio.losses.waterfall import Block, blocks
+from pvassay_performance_ratio.losses.pricing.episodes import Episodes
+from pvassay_performance_ratio.losses.pricing.evidence import Evidence
+from pvassay_performance_ratio.losses.pricing.waterfall import Block, blocks
 from pvassay_shared.arrays import FloatArray
 from pvassay_shared.schemas.energy.long_view import DayAccount
 from pvassay_shared.schemas.energy.losses import INVERTER_CAUSES, Cause, Level
@@ -56,7 +56,7 @@ def _lost(
 def _levels(evidence: Evidence) -> Iterator[Level]:
     course = evidence.course
     measured = np.exp(evidence.series.level) / course.new
-    columns = measured, course.aged, course.aged * course.soiled, course.cleaned
+    columns = measured, course.aged, course.left, course.cleaned
     for own, trend, soiled, cleaned in zip(*(column.tolist() for column in columns), strict=True):
         yield Level(
             measured=None if np.isnan(own) else own, trend=trend, soiled=soiled, cleaned=cleaned

@@ -6,17 +6,19 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from pvassay_performance_ratio.losses.calibration.standing import Standings
 from pvassay_performance_ratio.losses.history import History
-from pvassay_performance_ratio.losses.standing import Standings
-from pvassay_performance_ratio.losses.swings import SKIES
 from pvassay_performance_ratio.losses.trends.series import DailySeries
-from pvassay_shared.arrays import BoolArray, FloatArray, ratio, sums_by
-from pvassay_shared.schemas.energy.long_view import Calibration
+from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
+from pvassay_shared.schemas.energy.long_view import SKIES, Calibration
 from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, BANDS, Restraint
 from pvassay_shared.schemas.plant.logbook import Event, EventKind
 from pvassay_shared.timeline.civil_time import to_ms
 
 FIRST_BAND = 150 // BAND_W_M2 + 1  # dimmer light says little about the level
+DIMNESS = 1000 / BAND_W_M2 / np.maximum(np.arange(BANDS) - 0.5, 0.5)
+"""Full sun over each band's light."""
+
 _LEAST_LIGHT_H = 0.15
 _THIN_BAND = 0.05  # of the fullest band: one with less leans on those under it
 _UPPER_BANDS = 0.55  # those above this share of the highest show where the curve is heading
@@ -27,8 +29,10 @@ _NEAR_LIMIT = 0.97
 _CLEAR_WINDOW_DAYS = 31
 
 
-def calibrate(history: History, usual: FloatArray, standings: Standings) -> Calibration:
-    """Its hidden peaks are left to be learnt once the trend is known."""
+def calibrate(
+    history: History, usual: FloatArray, standings: Standings, wind: float
+) -> Calibration:
+    """The light near a limit is left to be learnt once the trend is known."""
     curve = _curve(history, standings)
     return Calibration(
         curve=curve,
@@ -37,6 +41,7 @@ def calibrate(history: History, usual: FloatArray, standings: Standings) -> Cali
         usual=usual,
         limit_kw=_usual_limits(history),
         transfer=_transfer(history),
+        wind=wind,
     )
 
 
@@ -106,35 +111,33 @@ def _curve(history: History, standings: Standings) -> FloatArray:
         relative = level / (np.median(level[known]) if known.any() else 1)
         due = history.bins.running_due_kwh * np.where(known, relative, 1)[history.day]
         for plane, band in enumerate(history.bins.band):
-            curve[plane] = by_band(*(sums_by(band, own[plane], BANDS) for own in (made, due)))
+            curve[plane] = _by_band(*(sums_by(band, own[plane], BANDS) for own in (made, due)))
     return curve
 
 
-def by_band(made: FloatArray, due: FloatArray, *, smooth: bool = False) -> FloatArray:
-    """Above the bands in which inverters run unclipped, carry the curve on as it was heading.
-
-    Reflection and an inverter's own needs weigh ever less, so it levels off as 1 / irradiance.
-    `smooth` holds all the upper bands to that shape.
-    """
+def _by_band(made: FloatArray, due: FloatArray) -> FloatArray:
+    """Above the bands in which inverters run unclipped, carry the curve on as it was heading."""
     if not len(filled := np.flatnonzero(due > 0)):
         return np.ones(BANDS)
     curve = np.interp(np.arange(BANDS), filled, made[filled] / due[filled])
-    lean = _THIN_BAND * due.max()
-    top = np.flatnonzero(due > lean)[-1]
-    upper = filled[(filled >= _UPPER_BANDS * top) & (filled <= top)]
-    if len(upper) < 3:
-        return curve
-    dimness = 1 / (np.arange(BANDS) - 0.5)
-    slope, level = np.polyfit(dimness[upper], curve[upper], 1, w=np.sqrt(due[upper]))
-    reached = level + slope * dimness[top]
-    heading = reached + _CARRIED_ON * slope * (dimness - dimness[top])
-    heading = heading.clip(*(curve[top] * _FURTHEST))
-    if smooth:
-        curve[upper[0] : top + 1] = (level + slope * dimness)[upper[0] : top + 1]
-        curve[top + 1 :] = heading[top + 1 :]
-        return curve
+    upper, smooth = upper_curve(curve, due)
+    top, lean = upper[-1], _THIN_BAND * due.max()
+    heading = (smooth[top] + _CARRIED_ON * (smooth - smooth[top])).clip(*(curve[top] * _FURTHEST))
     curve[top + 1 :] = ((made + lean * heading) / (due + lean))[top + 1 :]
     return curve
+
+
+def upper_curve(curve: FloatArray, due: FloatArray) -> tuple[IntArray, FloatArray]:
+    """Give the upper bands that are well filled, and a smooth curve through them.
+
+    Reflection and an inverter's own needs weigh ever less, so it levels off as 1 / irradiance.
+    """
+    top = np.flatnonzero(due >= _THIN_BAND * due.max())[-1]
+    upper = np.arange(int(np.ceil(_UPPER_BANDS * top)), top + 1)
+    if np.count_nonzero(due[upper]) < 3:
+        return upper, np.full(BANDS, curve[top])
+    slope, level = np.polyfit(DIMNESS[upper], curve[upper], 1, w=np.sqrt(due[upper]))
+    return upper, level + slope * DIMNESS
 
 
 def _usual_limits(history: History) -> FloatArray:
@@ -155,10 +158,9 @@ def _transfer(history: History) -> FloatArray:
     """Find what reaches the meter, from the time in which every inverter was heard and up."""
     bins = history.bins
     whole = history.all_running & (bins.restraint <= Restraint.EXPORT_LIMIT)
-    listed = history.units.rating_kw.sum() / history.units.plane_kw.sum()
     metered, summed = (
         np.bincount(history.plant_band, own * whole, BANDS)
-        for own in (bins.output_kwh * listed, bins.inverters_kwh)
+        for own in (bins.output_kwh * history.units.listed, bins.inverters_kwh)
     )
     if not len(filled := np.flatnonzero((summed > 0) & (metered > 0))):
         return np.ones(BANDS)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pvassay_performance_ratio.losses.calibration.level import clearest
 from pvassay_performance_ratio.losses.history import History
-from pvassay_performance_ratio.losses.level import clearest
 from pvassay_performance_ratio.losses.trends.drift import Check
 from pvassay_shared.arrays import ratio
 from pvassay_shared.schemas.plant.channel import Quantity

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pvassay_performance_ratio.losses.history import History
 from pvassay_shared.arrays import BoolArray, FloatArray, ratio
 
 _LEAST_H = 0.2  # of full power, for a day to show a standing
 _WINDOW_DAYS = 15
+_MOST_VALUES = 250_000  # that are sorted at once
 _WEAK = 0.02  # by which the window's median lies under the usual standing
 _WEAK_FOR_A_DAY = 0.05
 _ALWAYS_LOW = 0.03
@@ -79,19 +80,34 @@ def _against_the_healthy(own: FloatArray) -> FloatArray:
 
 
 def _smoothed(values: FloatArray) -> FloatArray:
-    window = pd.DataFrame(values).rolling(_WINDOW_DAYS, center=True, min_periods=3)
-    return window.median().ffill().to_numpy()
+    """Give the median of the days around each, or else the last that was known."""
+    padded = np.pad(values.T, ((0, 0), (_WINDOW_DAYS // 2,) * 2), constant_values=np.nan)
+    windows = sliding_window_view(padded, _WINDOW_DAYS, axis=1)
+    parts = np.array_split(windows, windows.size // _MOST_VALUES + 1)
+    medians = np.concatenate([_quantile(own, 0.5, least=3) for own in parts]).T
+    known = np.where(np.isnan(medians), 0, np.arange(len(medians))[:, None])
+    return np.take_along_axis(medians, np.maximum.accumulate(known), axis=0)
+
+
+def _quantile(values: FloatArray, share: float, least: int = 1) -> FloatArray:
+    """Of those that are known along the last axis. NumPy's own would loop over the others."""
+    rising, count = np.sort(values), np.count_nonzero(~np.isnan(values), axis=-1)
+    place = share * np.maximum(count - 1, 0)
+    under, over = (
+        np.take_along_axis(rising, own(place).astype(np.intp)[..., None], axis=-1)[..., 0]
+        for own in (np.floor, np.ceil)
+    )
+    return np.where(count >= least, under + (over - under) * (place % 1), np.nan)
 
 
 def _usual(standing: FloatArray) -> FloatArray:
     """Take what each gives when it is well, or its peers' where it never has been."""
-    with _gaps_allowed():
-        relative = standing / _upper_quartile(standing)
-        best = np.nanquantile(_smoothed(relative), 0.9, axis=0)
-        best = np.where(np.isnan(best), np.nanmedian(relative, axis=0), best)
-        relative = _against_the_healthy(standing / best)
-        well = np.where(_weakness(relative)[0], np.nan, relative)
-        usual = best * np.nan_to_num(np.nanmedian(well, axis=0), nan=1)
+    relative = standing / _upper_quartile(standing)
+    best = _quantile(_smoothed(relative).T, 0.9)
+    best = np.where(np.isnan(best), _quantile(relative.T, 0.5), best)
+    relative = _against_the_healthy(standing / best)
+    well = np.where(_weakness(relative)[0], np.nan, relative)
+    usual = best * np.nan_to_num(_quantile(well.T, 0.5), nan=1)
     if np.isnan(usual).all():
         return np.ones(len(usual))
     usual = np.nan_to_num(usual / np.nanquantile(usual, 0.5, method="higher"), nan=1)
@@ -109,8 +125,7 @@ def _always_low(departures: FloatArray) -> float:
 
 def _weakness(relative: FloatArray) -> tuple[BoolArray, FloatArray]:
     smooth = _smoothed(relative)
-    with _gaps_allowed():
-        scatter = np.nan_to_num(1.4826 * np.nanmedian(np.abs(relative - smooth), axis=0))
+    scatter = np.nan_to_num(1.4826 * _quantile(np.abs(relative - smooth).T, 0.5))
     weak = smooth < 1 - np.maximum(_WEAK, scatter)
     weak |= relative < 1 - np.maximum(_WEAK_FOR_A_DAY, 5 * scatter)
     # A fault seldom starts or ends at night, so its first and last days are only partly weak.

@@ -1,19 +1,21 @@
 """Each cause's cost in each bin: what adding it takes from what the ones above it left."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from pvassay_performance_ratio.losses.evidence import Evidence
-from pvassay_performance_ratio.losses.level import FIRST_BAND
-from pvassay_performance_ratio.losses.spells import Runs
+from pvassay_performance_ratio.losses.calibration.level import FIRST_BAND
+from pvassay_performance_ratio.losses.pricing.evidence import Evidence
+from pvassay_performance_ratio.losses.pricing.spells import Runs
 from pvassay_shared.arrays import FloatArray, IntArray, ratio
 from pvassay_shared.schemas.energy.loss_sums import SUNNY_W_M2, Restraint
 from pvassay_shared.schemas.energy.losses import Cause
 
 _BLOCK_VALUES = 150_000  # bins × inverters, worked at once
 _ROUNDS = 3
+_BIN_SCATTER = 0.01  # of the output about its estimate, in even light
 _FEW_WEAK = 0.1  # of the rating
 _KEPT_RANGE = (0.9, 1.1)  # a larger shortfall has another cause
 CAUSE_OF = {
@@ -45,6 +47,7 @@ class Block:
         self._transfer = evidence.calibration.transfer[history.plant_band[bins]]
         self._export_kwh = self._hours * (history.plant.export_limit_w or np.inf) / 1000
         self._output_kwh = history.bins.output_kwh[bins]
+        self._exporting = self._restraint == Restraint.EXPORT_LIMIT
         self._metered = not history.plant.sums_inverters
         self._unheard = self._painted(spells.unheard)
         # With no meter, an inverter that nobody heard leaves with its share of the rating.
@@ -56,9 +59,7 @@ class Block:
         self._limit_kwh = np.where(limit_kw > 0, limit_kw, np.inf) * self._hours[:, None]
 
         self._has_peers = evidence.has_peers[:, bins].all(axis=0)
-        moments = evidence.swings[bins].moments(evidence.calibration.broken)
-        times, self._lights = zip(*moments, strict=True)
-        self._times = np.array(times)
+        self._times, self._yields = (own[..., bins] for own in evidence.moments)
 
         self.lost: dict[Cause, FloatArray] = {}
         """In each bin."""
@@ -76,12 +77,19 @@ class Block:
     def by_day(self, amounts: FloatArray) -> FloatArray:
         return np.add.reduceat(amounts, self._cuts, axis=0)
 
+    @cached_property
+    def ran_h(self) -> FloatArray:
+        """The time at an outage's edges for which the inverter was up."""
+        spells = self.evidence.spells
+        edges = self._painted(spells.edges) + self._painted(spells.silent_edges)
+        return edges * (1 - np.maximum(self.down, 0)) * self._hours[:, None]
+
     def _price_the_healthy_plant(self) -> None:
         evidence, lost, course = self.evidence, self.lost, self.evidence.course
         corrected = self._whole(evidence.history.bins.corrected_kwh_m2)
         new = self._potential(evidence.new_yield_h)
         whole = self._sent(new)
-        aged, soiled = course.aged[self.day], (course.aged * course.soiled)[self.day]
+        aged, soiled = course.aged[self.day], course.left[self.day]
         lost[Cause.TEMPERATURE] = self.reference_kwh - corrected
         lost[Cause.CONVERSION] = corrected - whole
         lost[Cause.DEGRADATION] = whole * (1 - aged)
@@ -92,6 +100,9 @@ class Block:
         free *= self._sent(np.minimum(new, self._limit_kwh)) <= self._export_kwh
         self.unclipped_kwh = free * aged / soiled
         cut = self._cut_off(new)
+        # Where the plant stood at its export limit, no limit cut off what it delivered.
+        most = np.maximum(self._sent(new) - np.minimum(self._output_kwh, self._export_kwh), 0)
+        cut *= np.minimum(ratio(most, self._sent(cut) * self._exporting, 1), 1)[:, None]
         # What lay under snow was never there to clip.
         snowed = self._restraint == Restraint.SNOW
         self._unsnowed_kwh = whole * soiled
@@ -103,7 +114,7 @@ class Block:
         likely = self._potential(self.evidence.likely_yield_h)
         weak = likely * self.evidence.standings.left[self.day]
         whole, faulty = (
-            np.minimum(list(self._in_moments(own)), self._limit_kwh) for own in (likely, weak)
+            np.minimum(self._in_moments(own), self._limit_kwh) for own in (likely, weak)
         )
         capped, weakened = (np.einsum("mb,mbi->bi", self._times, own) for own in (whole, faulty))
         self.down = self._down(weakened)
@@ -111,8 +122,12 @@ class Block:
         stages = [capped, capped * running, weakened * running]
         could = np.array([self._stages(*own, running) for own in zip(whole, faulty, strict=True)])
         steady = self._stages(likely, weak, running)[2]
+        self._times = self._as_it_swung(could[:, 2])
         kept = self._as_it_was(could[:, 2], steady)
         healthy, up, left = (self._exported(could[:, stage] * kept) for stage in range(3))
+        # At the export limit, the others made up for any fault.
+        least = np.minimum(self._output_kwh, healthy) * self._exporting
+        up, left = np.maximum(up, least), np.maximum(left, least)
 
         self.downtime = _shared_out(healthy - up, stages[0] - stages[1])
         self.lost[Cause.DOWNTIME] = self.downtime.sum(axis=1)
@@ -128,8 +143,12 @@ class Block:
         return left + (self._unsnowed_kwh - healthy) * (self._restraint == Restraint.SNOW)
 
     def _price_the_restraints(self, left_kwh: FloatArray) -> None:
+        held_kwh = np.minimum(left_kwh, self.evidence.history.allowed_kwh[self.bins])
         for restraint, cause in CAUSE_OF.items():
-            own = self._never_a_gain((left_kwh - self._output_kwh) * (self._restraint == restraint))
+            short = (held_kwh - self._output_kwh) * (self._restraint == restraint)
+            if restraint is Restraint.CURTAILMENT:
+                short += left_kwh - held_kwh
+            own = self._never_a_gain(short)
             self.lost[cause] = self.lost.get(cause, 0) + own
             self.shortfalls[restraint] = own
 
@@ -137,9 +156,9 @@ class Block:
         """A day that comes out under 0 shows only the estimate's scatter, which is unexplained."""
         return lost_kwh * (self.by_day(lost_kwh) > 0)[self.days.searchsorted(self.day)]
 
-    def _in_moments(self, mean_kwh: FloatArray) -> Iterator[FloatArray]:
+    def _in_moments(self, mean_kwh: FloatArray) -> FloatArray:
         """Give each inverter's rate in each kind of moment, as if that filled the bin."""
-        return (mean_kwh * light.T[:, self._units.plane] for light in self._lights)
+        return mean_kwh * np.array([*map(self._by_inverter, self._yields)])
 
     def _cut_off(self, mean_kwh: FloatArray) -> FloatArray:
         """Give what each inverter's own limit, and then the export limit, take from it."""
@@ -159,6 +178,16 @@ class Block:
 
     def _exported(self, by_moment: FloatArray) -> FloatArray:
         return np.sum(self._times * np.minimum(by_moment, self._export_kwh), axis=0)
+
+    def _as_it_swung(self, by_moment: FloatArray) -> FloatArray:
+        """Give the moments' times. Near a limit, the output shows how even a bin's light was."""
+        even = self.evidence.even_times[:, self.bins]
+        change = np.sum((even - self._times) * np.minimum(by_moment, self._export_kwh), axis=0)
+        beyond = self._output_kwh - self._exported(by_moment)
+        evener = ratio(change * beyond, change**2 + (_BIN_SCATTER * self._output_kwh) ** 2, 0)
+        evener *= ~self._has_peers & (self._restraint <= Restraint.EXPORT_LIMIT)
+        times = np.maximum(self._times + evener.clip(-1, 1) * (even - self._times), 0)
+        return np.asarray(times / times.sum(axis=0))
 
     def _as_it_was(self, by_moment: FloatArray, steady_kwh: FloatArray) -> FloatArray:
         """Find what brings the estimate to what the running peers showed, or else to the output.
@@ -211,7 +240,11 @@ class Block:
         return runs.within(self.bins).painted((len(self.day), len(self._units)))
 
     def _of_each(self, by_plane: FloatArray) -> FloatArray:
-        return by_plane[:, self.bins].T[:, self._units.plane]
+        return self._by_inverter(by_plane[:, self.bins])
+
+    def _by_inverter(self, by_plane: FloatArray) -> FloatArray:
+        """Give bins × inverters, or one column that stands for them all."""
+        return by_plane.T if len(by_plane) == 1 else by_plane.T[:, self._units.plane]
 
     def _whole(self, by_plane: FloatArray) -> FloatArray:
         unlisted = self._units.unlisted_kw @ by_plane[:, self.bins]
@@ -222,8 +255,7 @@ class Block:
 
     def _sent(self, inverters_kwh: FloatArray) -> FloatArray:
         """Give what would reach the meter. Inverters that are not logged fare as the others do."""
-        listed = self._units.rating_kw.sum() / self._units.plane_kw.sum()
-        return inverters_kwh.sum(axis=1) * self._transfer / listed
+        return inverters_kwh.sum(axis=1) * self._transfer / self._units.listed
 
 
 def _shared_out(lost_kwh: FloatArray, parts: FloatArray) -> FloatArray:

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from pvassay_performance_ratio.losses.calibration.level import healthy_kwh, on_curve
+from pvassay_performance_ratio.losses.calibration.standing import Standings
 from pvassay_performance_ratio.losses.history import History
-from pvassay_performance_ratio.losses.level import healthy_kwh, on_curve
-from pvassay_performance_ratio.losses.spells import Runs, Spells, find_spells
-from pvassay_performance_ratio.losses.standing import Standings
-from pvassay_performance_ratio.losses.swings import Swings
+from pvassay_performance_ratio.losses.pricing.spells import Runs, Spells, find_spells
+from pvassay_performance_ratio.losses.pricing.swings import Moments, Swings
 from pvassay_performance_ratio.losses.trends.separation import Course
 from pvassay_performance_ratio.losses.trends.series import DailySeries
-from pvassay_shared.arrays import BoolArray, FloatArray, ratio
+from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio
 from pvassay_shared.schemas.energy.long_view import Calibration
 from pvassay_shared.schemas.energy.loss_sums import Restraint
 
@@ -38,6 +38,13 @@ class Evidence:
         return np.maximum(own, Restraint.SNOW * self._snowed[self.history.day])
 
     @cached_property
+    def under(self) -> dict[Restraint, BoolArray]:
+        """Mark each restraint's bins. A set-point holds through a grid outage."""
+        marks = {own: self.restraint == own for own in Restraint}
+        marks[Restraint.CURTAILMENT] |= np.isfinite(self.history.allowed_kwh)
+        return marks
+
+    @cached_property
     def telling_kwh_m2(self) -> FloatArray:
         """The light in which a stopped inverter could be told from a running one."""
         history, restraint = self.history, self.restraint
@@ -47,15 +54,23 @@ class Evidence:
 
     @cached_property
     def spells(self) -> Spells:
-        return find_spells(self.history, self.telling_kwh_m2)
+        return find_spells(self.history, self.telling_kwh_m2, self._could_kwh, self.calibration)
 
     @cached_property
     def limit_kw(self) -> FloatArray:
         """Days × inverters, and 0 for none. With a part of the plant down, a plateau is none."""
-        found, usual = self.history.inverters.limit_kw, self.calibration.limit_kw
-        failed = self.history.by_day(self.restraint == Restraint.FAILURE) > 0
+        history, plant = self.history, self.history.plant
+        found, usual = history.inverters.limit_kw, self.calibration.limit_kw
+        failed = history.by_day(self.restraint == Restraint.FAILURE) > 0
         doubtful = (failed | self.course.dips.unexplained)[:, None] & (found < usual)
-        return np.where((found > 0) & ~doubtful, found, usual)
+        limit_kw = np.where((found > 0) & ~doubtful, found, usual)
+        # Under an export limit, what passed for an inverter's own may be only its share of that.
+        shared = (history.by_day(self.restraint == Restraint.EXPORT_LIMIT) > 0)[:, None]
+        undeclared = [not own.ac_limit_w for own in plant.layout.inverters]
+        if plant.layout.logs_inverters and shared.any():
+            passed = shared & undeclared & (limit_kw > 0)
+            limit_kw = np.maximum(limit_kw, history.inverters.peak_kw * passed)
+        return limit_kw
 
     @cached_property
     def new_yield_h(self) -> FloatArray:
@@ -70,7 +85,7 @@ class Evidence:
     def level(self) -> FloatArray:
         """Each day's own, leaning on the trend's where it rests on little light."""
         course, series = self.course, self.series
-        fitted = course.new * course.aged * course.soiled
+        fitted = course.new * course.left
         trust = np.where(series.known, series.light, 0)
         trust = np.where(course.dips.days, 1, trust / (trust + _TRUSTED_LIGHT_H))
         return fitted + trust * np.nan_to_num(np.exp(series.level) - fitted)
@@ -90,9 +105,41 @@ class Evidence:
         return ratio(by_peers, due * self.has_peers, self._on_curve_h * self.level[history.day])
 
     @cached_property
+    def moments(self) -> Moments:
+        """Their yields are multiples of the bin's mean."""
+        swinging = self._swinging
+        return Moments(swinging.times[self._kinds], swinging.yields[self._kinds] / swinging.mean)
+
+    @cached_property
+    def even_times(self) -> FloatArray:
+        """The same moments' times under an even sky."""
+        return self.swings.moments(0 * self.calibration.broken).times[self._kinds]
+
+    @cached_property
+    def _kinds(self) -> BoolArray:
+        """Mark the kinds of moment that take any time."""
+        return np.asarray(self._swinging.times.any(axis=1))
+
+    def _could_kwh(self, inverters: IntArray, bins: IntArray) -> FloatArray:
+        """Give what some inverters would have made in some bins, or 0 under a restraint."""
+        history, units, day = self.history, self.history.units, self.history.day[bins]
+        worth_kw = (units.rating_kw * self.calibration.usual)[inverters]
+        free = self.likely_yield_h[units.plane[inverters], bins] * worth_kw
+        free *= self.standings.left[day, inverters] * (self.restraint[bins] == Restraint.NONE)
+        most = self.limit_kw[day, inverters] * history.bins.hours[bins]
+        return np.where(most > 0, np.minimum(free, most), free)
+
+    @cached_property
+    def _swinging(self) -> Moments:
+        return self.swings.moments(self.calibration.broken)
+
+    @cached_property
     def _on_curve_h(self) -> FloatArray:
-        curve = on_curve(self.history, self.calibration.unclipped_curve)
-        return curve * self.history.bins.corrected_kwh_m2
+        """The curve's lower bands hold what swings cost on average. The upper ones do not."""
+        own = self.calibration
+        usual, steady = (on_curve(self.history, each) for each in (own.curve, own.unclipped_curve))
+        swung = steady * self._swinging.mean * np.exp(own.swung * self.swings.unsteady)
+        return np.where(steady == usual, usual, swung) * self.history.bins.corrected_kwh_m2
 
     @cached_property
     def _snowed(self) -> BoolArray:

@@ -5,6 +5,7 @@ climbs or sinks with the sun. The clear sky is the plant's own brightest light o
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,66 +15,80 @@ from pvassay_shared.arrays import DAY_MS, HOUR_MS, BoolArray, FloatArray, IntArr
 from pvassay_shared.schemas.energy.loss_sums import LONG_INTERVAL_MS
 
 _JUMPS = (0, 0.03, 0.1, 0.25)  # in clearness from one interval to the next: each starts a sky
-SKIES = len(_JUMPS) + 1
 _SHADE = 0.25  # ours: the share of a clear sky's light that is left when a cloud hides the sun
 _CLEAR_WINDOW_DAYS, _CLEAR_QUANTILE = 31, 0.9
 _STEEPEST = 0.5
+_HEAT_LOSS = 0.08  # for each kW/m² more: modules warm by about 23 K, and lose 0.35 % for each
 _EVEN_SD = 1 / np.sqrt(12)  # of values spread evenly over a range of 1
+
+
+class Moments(NamedTuple):
+    """The kinds of moment in each bin."""
+
+    times: FloatArray
+    """Kinds × bins: their shares of its time."""
+    yields: FloatArray
+    """Kinds × arrays × bins: multiples of the yield in steady light."""
+
+    @property
+    def mean(self) -> FloatArray:
+        return np.asarray(np.einsum("kb,kab->ab", self.times, self.yields))
 
 
 @dataclass(frozen=True)
 class Swings:
-    """Its matrices are arrays × bins, and hold multiples of each bin's mean light."""
+    """Its arrays have a value for each bin."""
 
     sky: IntArray
     """0 where a bin merges short intervals, and else higher the more its neighbours differ."""
-    doubt: FloatArray
-    """The share of the bin that may swing: of short intervals, those that were near a limit."""
+    unsteady: FloatArray
+    """The share by which short intervals' light stood out from their neighbours'."""
     sunny: FloatArray
     """The share of the time in the sun, were all of it sun or shade."""
-    sun: FloatArray
-    slope: FloatArray
-    """The standard deviation that the sun's course gives, and negative as the light sinks."""
+    yields: FloatArray
+    """As in `Moments`: under an even sky, then in the sun, and last in the shade."""
 
     @classmethod
     def of(cls, history: History) -> "Swings":
         bins = history.bins
         light, length_ms = bins.light_kwh_m2 / bins.hours, bins.end_ms - bins.start_ms
-        merged = (length_ms > HOUR_MS) & light.any(axis=0)
-        timed = (history.by_day(merged) == 0)[history.day]
-        firsts = history.day.searchsorted(history.places)
-        brightest = [*map(history.on_calendar, np.maximum.reduceat(light, firsts, axis=1))]
-        clear = _clear(np.transpose(brightest))[history.day].T
-        rise = np.zeros(light.shape)
+        whole = history.over_planes(light)
+        timed = (history.by_day((length_ms > HOUR_MS) & (whole > 0)) == 0)[history.day]
+        brightest = np.maximum.reduceat(whole, history.day.searchsorted(history.places))
+        clear = light * ratio(_clear(history.on_calendar(brightest))[history.day, 0], whole, 1)
+        slopes = [np.zeros(light.shape)]
         if timed.any():
             before, at, after = _clear_course(history, timed)
             clear = np.where(timed, at, clear)
-            rise = timed * ratio((after - before) / 2, at, 0)
+            slope = _EVEN_SD * timed * ratio((after - before) / 2, at, 0)
+            slopes = [way * slope.clip(-_STEEPEST, _STEEPEST) for way in (-1, 1)]
         clear = np.fmax(clear, light)
-        clearness = ratio(history.over_planes(light), history.over_planes(clear), 1)
+        clearness = ratio(whole, history.over_planes(clear), 1)
         jumps = np.pad(np.abs(np.diff(clearness)), 1)
-        sky = timed * np.digitize(np.maximum(jumps[:-1], jumps[1:]), _JUMPS)
         sunny = np.maximum(clearness - _SHADE, 0) / (1 - _SHADE)
         sun = np.minimum(ratio(clear, light, 1), ratio(np.ones(len(sunny)), sunny, 1))
-        slope = (_EVEN_SD * rise).clip(-_STEEPEST, _STEEPEST)
-        due = history.units.plane_kw @ bins.corrected_kwh_m2
-        steady = ratio(bins.running_due_kwh.sum(axis=0), due, 1).clip(0, 1) * ~timed
-        return cls(sky, (1 - steady) * (sunny < 1), sunny, sun, slope)
+        shade = ratio(1 - sunny * sun, 1 - sunny, 1)
+        lights = np.array([*(own * (1 + slope) for own in (1, sun) for slope in slopes), shade])
+        swing = ratio(history.over_planes(history.swing_kwh_m2), history.light_kwh_m2, 0)
+        return cls(
+            sky=timed * np.digitize(np.maximum(jumps[:-1], jumps[1:]), _JUMPS),
+            unsteady=np.minimum(swing, _STEEPEST) * ~timed,
+            sunny=sunny,
+            yields=lights * (1 - _HEAT_LOSS * light * (lights - 1)),
+        )
 
-    def __getitem__(self, bins: slice | BoolArray) -> "Swings":
+    def __getitem__(self, bins: IntArray) -> "Swings":
         return Swings(**{name: own[..., bins] for name, own in vars(self).items()})
 
-    def moments(self, broken: FloatArray) -> list[tuple[FloatArray, FloatArray]]:
-        """Give the kinds of moment in each bin, as their share of its time and their light.
+    def moments(self, broken: FloatArray) -> Moments:
+        """`broken` is the share of the time that is either sun or shade, under each sky.
 
-        `broken` is the share of the time that is either sun or shade, under each sky.
+        For short intervals, it is that share over how unsteady they are.
         """
-        share = broken[self.sky] * self.doubt
-        shade = ratio(1 - self.sunny * self.sun, 1 - self.sunny, 1)
-        kinds = [(1 - share, np.ones(shade.shape)), (share * self.sunny, self.sun)]
-        if self.slope.any():
-            kinds = [(time / 2, own * (1 + n * self.slope)) for time, own in kinds for n in (-1, 1)]
-        return [own for own in (*kinds, (share * (1 - self.sunny), shade)) if own[0].any()]
+        share = broken[self.sky] * np.where(self.sky, 1, self.unsteady) * (self.sunny < 1)
+        slopes = len(self.yields) // 2
+        times = np.repeat([1 - share, share * self.sunny], slopes, axis=0) / slopes
+        return Moments(np.vstack([times, share * (1 - self.sunny)]), self.yields)
 
 
 def _clear_course(history: History, timed: BoolArray) -> FloatArray:

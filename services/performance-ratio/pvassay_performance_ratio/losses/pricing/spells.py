@@ -1,15 +1,25 @@
 """When each inverter was down or unheard, as runs of bins joined across nights."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from pvassay_performance_ratio.losses.history import History
-from pvassay_shared.arrays import BoolArray, FloatArray, IntArray
+from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, sums_by, sums_within
 from pvassay_shared.schemas.energy.inverter_rows import Verdict
+from pvassay_shared.schemas.energy.long_view import Calibration
 from pvassay_shared.schemas.energy.loss_sums import Stop
 
 _UNSEEN_KWH_M2 = 0.02  # with less telling light between them, two spells are one
+_ALL = 0.999  # of the rating
+# Standard deviations: of what a silent inverter could have made, and of the meter's reading.
+_BY_PEERS, _BY_LIGHT = 0.04, 0.1
+_METER_BIAS, _METER_NOISE = 0.003, 0.01
+_EVIDENT_SDS = 3
+
+Could = Callable[[IntArray, IntArray], FloatArray]
+"""Gives what each of some inverters would have made in each one's bin."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +38,22 @@ class Runs:
         first, stop = (np.clip(own, bins.start, bins.stop) for own in (self.first, self.stop))
         return Runs(self.inverter, first - bins.start, stop - bins.start)
 
+    def places(self) -> tuple[IntArray, IntArray]:
+        """List every bin of every run: which run it is in, and which bin."""
+        counts = self.stop - self.first
+        run = np.arange(len(counts)).repeat(counts)
+        return run, np.arange(len(run)) + (self.stop - counts.cumsum())[run]
+
     def painted(self, shape: tuple[int, ...], values: FloatArray | float = 1) -> FloatArray:
         """Give bins × inverters, with each run's value in its place and 0 elsewhere."""
-        steps = np.zeros((shape[0] + 1, shape[1]))
-        held = self.stop > self.first
-        if held.any():
-            own, values = self[held], np.broadcast_to(values, held.shape)[held]
-            np.add.at(steps, (own.first, own.inverter), values)
-            np.subtract.at(steps, (own.stop, own.inverter), values)
-            np.cumsum(steps, axis=0, out=steps)
-        return steps[:-1]
+        (run, place), whole = self.places(), np.zeros(shape)
+        whole[place, self.inverter[run]] = np.broadcast_to(values, self.first.shape)[run]
+        return whole
 
     def sums(self, amounts: FloatArray | BoolArray) -> FloatArray:
         """Sum bins × inverters over each run."""
-        running = np.zeros((len(amounts) + 1, amounts.shape[1]))
-        np.cumsum(amounts, axis=0, out=running[1:])
-        return running[self.stop, self.inverter] - running[self.first, self.inverter]
+        run, place = self.places()
+        return sums_by(run, amounts[place, self.inverter[run]], len(self.first))
 
     def joined(self, telling_kwh_m2: FloatArray | BoolArray) -> "Runs":
         """Join an inverter's runs that no telling light lies between."""
@@ -81,12 +91,19 @@ class Spells:
     """All the time that is not in an inverter's `free_kwh`."""
 
 
-def find_spells(history: History, telling_kwh_m2: FloatArray) -> Spells:
+def find_spells(
+    history: History, telling_kwh_m2: FloatArray, could_kwh: Could, calibration: Calibration
+) -> Spells:
     """`telling_kwh_m2` is the light in which an inverter that was up would have shown it."""
     stops = history.stops
     runs = Runs(stops.inverter, *history.bins_between(stops.start_ms, stops.end_ms))
-    silent, verdict = np.isin(stops.kind, (Stop.SILENT, Stop.SILENT_EDGE)), _verdicts(history)
-    telling = Runs(0 * runs.inverter, runs.first, runs.stop).sums(telling_kwh_m2[:, None]) > 0
+    silent = np.isin(stops.kind, (Stop.SILENT, Stop.SILENT_EDGE))
+    (spell, verdict), partly = _verdicts(history), np.zeros(len(silent), dtype=bool)
+    if silent.any() and not history.plant.sums_inverters and history.units.listed > _ALL:
+        judged = runs[silent], spell[silent], verdict[silent] == Verdict.DOWN
+        partly[silent] = _down_in_part(history, *judged, could_kwh, calibration)
+    verdict[partly] = Verdict.DOWN
+    telling = sums_within(telling_kwh_m2, runs.first, runs.stop) > 0
     down = telling & ((stops.kind == Stop.DOWN) | (silent & (verdict == Verdict.DOWN)))
     size = len(telling_kwh_m2) + 1
     first, stop = (runs.inverter * size + own for own in (runs.first, runs.stop))
@@ -96,19 +113,43 @@ def find_spells(history: History, telling_kwh_m2: FloatArray) -> Spells:
         outages=runs[down | edges].joined(telling_kwh_m2),
         edges=runs[edges],
         edges_kwh=stops.delivered_kwh[edges],
-        silent_edges=runs[down & (stops.kind == Stop.SILENT_EDGE)],
+        silent_edges=runs[down & (partly | (stops.kind == Stop.SILENT_EDGE))],
         unheard=runs[silent & (verdict != Verdict.DOWN)],
         unknown=runs[silent & (verdict == Verdict.UNKNOWN)],
         stopped=runs,
     )
 
 
-def _verdicts(history: History) -> IntArray:
-    """Give each stop the verdict on its inverter's nearest spell: the one that it lies in."""
+def _down_in_part(
+    history: History,
+    runs: Runs,
+    spell: IntArray,
+    down: BoolArray,
+    could_kwh: Could,
+    calibration: Calibration,
+) -> BoolArray:
+    """Mark the silences whose verdict the meter belies, as when an inverter returns unheard."""
+    bins, (run, place) = history.bins, runs.places()
+    could, size = could_kwh(runs.inverter[run], place), len(bins.hours)
+    silent, ran = (sums_by(place, own, size)[place] for own in (could, could * ~down[run]))
+    metered = bins.output_kwh[place] / calibration.transfer[history.plant_band[place]]
+    heard = bins.inverters_kwh[place]
+
+    def total(amounts: FloatArray) -> FloatArray:
+        return sums_by(spell[run], amounts * (could > 0), spell.max() + 1)[spell]
+
+    error = total(silent * np.where(heard > 0, _BY_PEERS, _BY_LIGHT) + _METER_BIAS * metered)
+    error = _EVIDENT_SDS * np.sqrt(error**2 + total((_METER_NOISE * metered) ** 2))
+    against = total(metered - heard - ran) * np.where(down, 1, -1)
+    return (against > error) & (against < total(could) + error) & (total(could) > error)
+
+
+def _verdicts(history: History) -> tuple[IntArray, IntArray]:
+    """Give each stop its inverter's nearest spell, which it lies in, and the verdict on that."""
     rows = [row.inverters.spells for row in history.rows if row.inverters]
     stops = history.stops
     if not sum(len(own.verdict) for own in rows):
-        return np.full(len(stops.kind), Verdict.UNKNOWN)
+        return np.arange(len(stops)), np.full(len(stops), Verdict.UNKNOWN)
     inverter, start_ms, end_ms, verdict = (
         np.concatenate([getattr(own, name) for own in rows])
         for name in ("inverter", "start_ms", "end_ms", "verdict")
@@ -118,4 +159,5 @@ def _verdicts(history: History) -> IntArray:
     order = np.argsort(inverter * length_ms + start_ms)
     starts, ends = ((inverter * length_ms + own)[order] for own in (start_ms, end_ms))
     middle = stops.inverter * length_ms + (stops.start_ms + stops.end_ms) / 2
-    return verdict[order][np.searchsorted((ends[:-1] + starts[1:]) / 2, middle)]
+    spell = order[np.searchsorted((ends[:-1] + starts[1:]) / 2, middle)]
+    return spell, verdict[spell]

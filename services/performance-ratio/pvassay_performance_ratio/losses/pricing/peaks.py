@@ -1,0 +1,122 @@
+"""What the plant makes of light near its limits, learnt from how its output bends towards them.
+
+Clipping is a small difference of large amounts, so the curve's upper part must be right where the
+limits begin. It is fitted again there, together with the peaks that a logger's means hide.
+"""
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from pvassay_performance_ratio.losses.calibration.level import DIMNESS, FIRST_BAND, upper_curve
+from pvassay_performance_ratio.losses.pricing.evidence import Evidence
+from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
+from pvassay_shared.schemas.energy.long_view import SKIES, Calibration
+from pvassay_shared.schemas.energy.loss_sums import BANDS, Restraint
+
+_MOST_BINS, _MOST_VALUES = 8_000, 400_000  # the latter of bins × inverters: such a sample is plenty
+_LEAST_BINS = 20
+_LEAST_LOAD = 0.45  # of a limit
+_LOAD_WIDTH = 0.25  # a bin that lies this far under a limit counts for 1 / e
+_ASTRAY = 0.3  # a bin that is off by more than this has some other cause
+_SCATTER = 0.02  # of the yield over an hour
+_ROUNDS = 3
+_PIVOT = 1.25  # the dimness about which the curve tilts: that of 800 W/m²
+# What is fitted: the curve's height and tilt, `swung`, and then `broken`.
+_PRIOR_SD = np.array([0.03, 0.05, 0.1, *[1] * SKIES])
+_BOUNDS = [-np.inf] * 3 + [0] * SKIES, [np.inf] * 3 + [1] * SKIES
+_ENDS = np.zeros(SKIES), np.ones(SKIES)
+_TILT = 1 - DIMNESS / _PIVOT
+
+
+def near_the_limits(evidence: Evidence) -> Calibration:
+    """Fit by Gauss and Newton's steps. With too little light near a limit, the curve stands."""
+    history, calibration = evidence.history, evidence.calibration
+    if len((bins := _telling_bins(evidence))[0]) < _LEAST_BINS:
+        return calibration
+    curve, upper = calibration.curve.copy(), np.zeros(calibration.curve.shape, dtype=bool)
+    for plane, band in enumerate(history.bins.band):
+        if (due := sums_by(band, history.bins.running_due_kwh[plane], BANDS)).any():
+            bands, smooth = upper_curve(curve[plane], due)
+            upper[plane, max(bands[0], FIRST_BAND) :] = True
+            curve[plane] = np.where(upper[plane], smooth, curve[plane])
+    sample, found = _Sample(evidence, *bins, curve, upper), np.zeros(len(_PRIOR_SD))
+    for _ in range(_ROUNDS):
+        found = sample.bettered(found)
+    curve *= np.exp(upper * (found[0] + found[1] * _TILT))
+    learnt = {"unclipped_curve": curve, "swung": float(found[2]), "broken": found[3:]}
+    return calibration.model_copy(update=learnt)
+
+
+def _telling_bins(evidence: Evidence) -> tuple[IntArray, FloatArray]:
+    """Sample the bins in which the whole plant ran near a limit, and give their weights."""
+    history, units = evidence.history, evidence.history.units
+    bins, limit_kw = history.bins, evidence.limit_kw
+    worth_kw = units.rating_kw * evidence.calibration.usual
+    headroom = ratio(np.broadcast_to(worth_kw, limit_kw.shape), limit_kw, 0)
+    by_plane = np.array([headroom[:, own].mean(axis=1) for own in units.members if len(own)])
+    yields = evidence.new_yield_h * evidence.course.left[history.day] / bins.hours
+    load = np.max(yields[np.unique(units.plane)] * by_plane[:, history.day], axis=0)
+    load = np.maximum(
+        load, 1000 * units.plane_kw @ yields / (history.plant.export_limit_w or np.inf)
+    )
+    ran = history.all_running & (evidence.restraint <= Restraint.EXPORT_LIMIT)
+    chosen = np.flatnonzero(ran & ~evidence.course.dips.days[history.day] & (load > _LEAST_LOAD))
+    step = len(chosen) // min(_MOST_BINS, _MOST_VALUES // len(units)) + 1
+    chosen = chosen[::step]
+    nearness = np.exp(-((np.maximum(1 - load[chosen], 0) / _LOAD_WIDTH) ** 2))
+    return chosen, nearness * bins.hours[chosen] * step / _SCATTER**2
+
+
+class _Sample:
+    """Its matrices are inverters × bins, in kWh at the inverters."""
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        chosen: IntArray,
+        weights: FloatArray,
+        curve: FloatArray,
+        upper: BoolArray,
+    ) -> None:
+        history, calibration, course = evidence.history, evidence.calibration, evidence.course
+        bins, units = history.bins, history.units
+        day, hours, band = history.day[chosen], bins.hours[chosen], bins.band[:, chosen]
+        self._units, self._weights, self._swings = units, weights, evidence.swings[chosen]
+        self._yield_h = np.take_along_axis(curve, band, axis=1) * bins.corrected_kwh_m2[:, chosen]
+        self._yield_h *= (course.new * course.left)[day]
+        terms = np.broadcast_arrays(1, _TILT[band], self._swings.unsteady)
+        self._terms = np.array(terms) * np.take_along_axis(upper, band, axis=1)
+        self._worth_kw = (units.rating_kw * calibration.usual * evidence.standings.left[day]).T
+        limit_kw = evidence.limit_kw[day].T
+        self._limit_kwh = np.where(limit_kw > 0, limit_kw, np.inf) * hours
+        transfer = calibration.transfer[history.plant_band[chosen]] / units.listed
+        self._export_kwh = (history.plant.export_limit_w or np.inf) / 1000 * hours / transfer
+        self._output_kwh = bins.output_kwh[chosen] / transfer
+
+    def bettered(self, found: FloatArray) -> FloatArray:
+        swings, yield_h = (
+            self._swings,
+            self._yield_h * np.exp(np.tensordot(found[:3], self._terms, 1)),
+        )
+        sent, rising = map(np.array, zip(*map(self._limited, yield_h * swings.yields), strict=True))
+        times, even, broken = (swings.moments(own).times for own in (found[3:], *_ENDS))
+        expected = np.sum(times * sent, axis=0)
+        slopes = np.vstack(
+            [
+                np.einsum("kb,kab,tab->tb", times, rising, self._terms),
+                np.sum((broken - even) * sent, axis=0) * (swings.sky == np.arange(SKIES)[:, None]),
+            ]
+        )
+        slopes, beyond = (ratio(own, expected, 0) for own in (slopes, self._output_kwh - expected))
+        scale = np.sqrt(self._weights * (np.abs(beyond) < _ASTRAY))
+        terms = np.vstack([(slopes * scale).T, np.diag(1 / _PRIOR_SD)])
+        aims = np.append((beyond + found @ slopes) * scale, np.zeros(len(found)))
+        return np.asarray(lsq_linear(terms, aims, _BOUNDS, method="bvls").x)
+
+    def _limited(self, yield_h: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Give what the limits let through, and each array's part of it that is under them."""
+        free = yield_h[self._units.plane] * self._worth_kw
+        sent = np.minimum(free, self._limit_kwh).sum(axis=0)
+        free *= free < self._limit_kwh
+        rising = np.array([free[own].sum(axis=0) for own in self._units.members])
+        return np.minimum(sent, self._export_kwh), rising * (sent < self._export_kwh)
