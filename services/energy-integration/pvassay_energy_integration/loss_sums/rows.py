@@ -87,12 +87,12 @@ class _Binning:
         }
         cuts = self._start_ms.searchsorted(cells.edges_ms[cells.day_cuts]).tolist()
         wind, allowed = np.array([*map(self._sum, heat.wind_w_m2)]), self._sum(scene.allowed_w)
-        windy, held = wind.any(axis=0).tolist(), np.isfinite(allowed).tolist()
+        windy, held = np.count_nonzero(wind, axis=0), np.isfinite(allowed)
         return [
             Bins(
                 **{name: values[..., own] for name, values in amounts.items()},
-                wind_kwh_m2=wind[:, own] if any(windy[own]) else None,
-                allowed_kwh=allowed[own] if any(held[own]) else None,
+                wind_kwh_m2=wind[:, own] if windy[own].any() else None,
+                allowed_kwh=allowed[own] if held[own].any() else None,
             )
             for own in starmap(slice, pairwise(cuts))
         ]

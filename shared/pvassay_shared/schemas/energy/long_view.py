@@ -79,7 +79,7 @@ class Calibration(Columnar):
 
 
 class LongView(Model):
-    schema_version: Literal[1] = 1
+    schema_version: Literal[1, 2] = 2
     first_day: dt.date
     last_day: dt.date
     """The last day that it learnt from. Later days are accounted for with what it knows."""
