@@ -13,7 +13,8 @@ from pvassay import evaluate
 from pvassay.simulator import Damage, Fault, Logger, simulate
 from pvassay_report_pdf.evidence.manifest import Exhibit, Role, Scope
 from pvassay_report_pdf.issuing import issue
-from pvassay_shared.schemas.report import Details, ReportKind
+from pvassay_shared.schemas.report import ReportKind
+from pvassay_shared.schemas.report_details import Details
 
 # Exclusions and logbook entries then grow with the days too.
 _DAMAGE = [Damage(Fault.POWER_HOLES, 0.02), Damage(Fault.GRID_OUTAGE, 0.01)]

@@ -12,7 +12,7 @@ from pvassay_shared.arrays import DAY_MS
 from pvassay_shared.images import PRINTED_SIDE_PX, printed_copy
 from pvassay_shared.schemas.energy.ledger import LedgerDay
 from pvassay_shared.schemas.job import TABLE_ROLE, Job, JobKind, StoredFile
-from pvassay_shared.schemas.report import MOST_PHOTOGRAPHS, Details, image_key
+from pvassay_shared.schemas.report_details import MOST_PHOTOGRAPHS, Details, image_key
 from pvassay_shared.store import Store
 from pvassay_shared.store.records import jobs, ledger, logs, plants, revisions
 from pvassay_shared.timeline.civil_time import Days

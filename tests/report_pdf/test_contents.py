@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from pvassay.simulator import FLAT_PLATE, Damage, Fault, Logger, simulate
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from tests.support.laboratory import CAMPAIGN, DEVICE, EXAMPLES, SHEETS, VOLTAGES
 from tests.support.reports import (
     COMMANDS,

@@ -14,7 +14,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 from pvassay.simulator import Logger, simulate
 from pvassay_shared.errors import InputError
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from tests.support.laboratory import CAMPAIGN, DEVICE, SHEETS, VOLTAGES
 from tests.support.real_data import DATA, needs_real_data
 from tests.support.reports import (

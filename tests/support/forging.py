@@ -16,7 +16,7 @@ from pvassay.verification.pages import figure_check
 from pvassay.verification.releases import as_printed_by
 from pvassay_report_pdf import issuing
 from pvassay_report_pdf.evidence.manifest import RESULTS, Evidence, Exhibit, Manifest, Role
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from tests.support.reports import Pdf
 
 FIRST_RELEASE = Path(__file__).parents[1] / "report_pdf/0.1.0"

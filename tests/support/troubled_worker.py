@@ -11,9 +11,9 @@ from pathlib import Path
 
 from pvassay.hosting.ports import listen
 from pvassay.hosting.service_log import configure_logging
-from pvassay_shared.bus import probes
 from pvassay_shared.bus.stage import STAGES, load_stages
-from pvassay_shared.bus.worker import run_worker
+from pvassay_shared.bus.worker import probes
+from pvassay_shared.bus.worker.processes import run_worker
 from pvassay_shared.schemas.job import Service
 from pvassay_shared.settings import load_settings
 

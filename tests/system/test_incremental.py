@@ -12,7 +12,8 @@ from sqlalchemy import event as sql_event
 
 from pvassay.simulator import Damage, Fault, Metering
 from pvassay_shared.schemas.job import SNAPSHOT, JobKind, JobState
-from pvassay_shared.schemas.report import Details, EnergySnapshot, ReportKind, ReportOrder
+from pvassay_shared.schemas.report import EnergySnapshot, ReportKind, ReportOrder
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.store import tables
 from pvassay_shared.store.files import series
 from pvassay_shared.store.records import jobs, periods, superseded

@@ -16,7 +16,7 @@ from pvassay_shared.text.toml_files import load_document
 # The report's modules are imported only for a report, so that a command starts sooner without one.
 if TYPE_CHECKING:
     from pvassay_report_pdf.evidence.manifest import Result
-    from pvassay_shared.schemas.report import Picture
+    from pvassay_shared.schemas.report_details import Picture
 
 
 class Inputs(NamedTuple):
@@ -34,7 +34,7 @@ class Report:
 
     def __init__(self, path: Path, details: Path | None, inputs: Inputs, scratch: Path) -> None:
         from pvassay_report_pdf.issuing import check_settings
-        from pvassay_shared.schemas.report import Details
+        from pvassay_shared.schemas.report_details import Details
 
         check_settings()
         self._path, self._scratch = path, scratch

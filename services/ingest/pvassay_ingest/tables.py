@@ -26,7 +26,7 @@ from pvassay_shared.handover.arrow import to_mask, to_strings
 from pvassay_shared.handover.table import Column, Table
 from pvassay_shared.room import TableRoom
 from pvassay_shared.schemas.base import Notice
-from pvassay_shared.schemas.plant.plant_file import DateOrder
+from pvassay_shared.schemas.plant.log_settings import DateOrder
 from pvassay_shared.text.headings import Heading, same_unit
 
 _UNPRINTABLE = r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f]"

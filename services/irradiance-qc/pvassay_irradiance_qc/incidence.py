@@ -3,7 +3,8 @@
 import numpy as np
 
 from pvassay_shared.arrays import FloatArray, IntArray
-from pvassay_shared.schemas.plant.plant_file import Mount, MountType, Plant
+from pvassay_shared.schemas.plant.mount import Mount, MountType
+from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.solar.position import Sun, sun_position
 
 

@@ -17,7 +17,8 @@ from pvassay_shared.handover.traces import Trace
 from pvassay_shared.schemas.plant.channel import Channel, Quantity
 from pvassay_shared.schemas.plant.layout import Plane
 from pvassay_shared.schemas.plant.logbook import Event
-from pvassay_shared.schemas.plant.plant_file import Mount, MountType, Plant, Technology
+from pvassay_shared.schemas.plant.mount import Mount, MountType
+from pvassay_shared.schemas.plant.plant_file import Plant, Technology
 from pvassay_shared.solar.sky import Sky
 from pvassay_shared.timeline import logbook_spans
 from pvassay_shared.timeline.civil_time import Days

@@ -33,7 +33,8 @@ from pvassay_shared.schemas.energy.ledger import ExcludedSpan, LedgerDay, Sensor
 from pvassay_shared.schemas.plant.channel import Channel
 from pvassay_shared.schemas.plant.layout import SUM_OF_INVERTERS
 from pvassay_shared.schemas.plant.logbook import Event
-from pvassay_shared.schemas.plant.plant_file import MountType, Plant, Technology
+from pvassay_shared.schemas.plant.mount import MountType
+from pvassay_shared.schemas.plant.plant_file import Plant, Technology
 from pvassay_shared.timeline import logbook_spans
 from pvassay_shared.timeline.civil_time import Days, to_datetime
 from pvassay_shared.timeline.period_bounds import Bounds

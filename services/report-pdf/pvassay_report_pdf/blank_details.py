@@ -6,7 +6,8 @@ from textwrap import wrap
 
 from pydantic import BaseModel
 
-from pvassay_shared.schemas.report import Details, ReportKind
+from pvassay_shared.schemas.report import ReportKind
+from pvassay_shared.schemas.report_details import Details
 
 _OPENING = '''# What only people know, for a report. A required item that is left blank prints as
 # "Not provided", and makes the report a draft. Write several lines between """ and """.

@@ -28,7 +28,7 @@ from pvassay_report_pdf.wording import in_print
 from pvassay_shared.images import PRINTED_SIDE_PX, read_image
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.conformity import Conformity, Verdict
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import NOTHING, label
 
 T = TypeVar("T")

@@ -15,7 +15,7 @@ from pvassay_report_pdf.evidence.packing import attach, pack
 from pvassay_report_pdf.signing import load_signer, sign
 from pvassay_shared.images import is_png
 from pvassay_shared.schemas.base import Notice
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import counted
 
 _CHARACTERS_NAMED = 5

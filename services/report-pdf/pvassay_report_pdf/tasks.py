@@ -23,8 +23,8 @@ from pvassay_shared.schemas.report import (
     ReportKind,
     ReportOrder,
     Sources,
-    image_key,
 )
+from pvassay_shared.schemas.report_details import image_key
 from pvassay_shared.store import Store
 
 log = structlog.get_logger()

@@ -6,7 +6,8 @@ from typing import Literal
 
 from pvassay_shared.schemas.base import Model, Notice
 from pvassay_shared.schemas.plant.channel import Labelling, Quantity
-from pvassay_shared.schemas.plant.plant_file import DateOrder, Technology
+from pvassay_shared.schemas.plant.log_settings import DateOrder
+from pvassay_shared.schemas.plant.plant_file import Technology
 from pvassay_shared.text.units import Unit
 
 DecimalMark = Literal[".", ","]

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from pvassay_gateway.console.pages import ect
-from pvassay_gateway.fleet import overview
+from pvassay_gateway.fleet.totals import overview
 from tests.support.console import (
     BAD_DAY,
     MARKUP,

@@ -19,7 +19,7 @@ from tests.support.stack import ADMIN_KEY, eventually
 
 pytestmark = [
     pytest.mark.xdist_group("servers"),
-    pytest.mark.filterwarnings("error::pydantic.warnings.UnsupportedFieldAttributeWarning"),
+    pytest.mark.filterwarnings("error:.*was provided to the `Field"),  # where it has no effect
 ]
 
 PUBLIC = {"/healthz", "/readyz"}

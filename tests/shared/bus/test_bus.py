@@ -9,13 +9,13 @@ import pytest
 from sqlalchemy import select, update
 from structlog.testing import capture_logs
 
-from pvassay_shared.bus import probes
 from pvassay_shared.bus.backlog import job_counts, stage_histograms
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.bus.leases import Lease
 from pvassay_shared.bus.pipelines import PIPELINES
 from pvassay_shared.bus.stage import STAGES, load_stages
 from pvassay_shared.bus.sweep import hurry, sweep
+from pvassay_shared.bus.worker import probes
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.inspection import Preview
 from pvassay_shared.schemas.job import JobKind, Service

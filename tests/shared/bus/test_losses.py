@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 from sqlalchemy import update
 
-from pvassay_shared.bus import scratch
 from pvassay_shared.bus.leases import Lease, excuse
 from pvassay_shared.bus.stage import STAGES, load_stages
 from pvassay_shared.bus.sweep import hurry, release_expired
 from pvassay_shared.bus.turns import Turns
+from pvassay_shared.bus.worker import scratch
 from pvassay_shared.schemas.job import JobKind, Service
 from pvassay_shared.store import tables
 from pvassay_shared.store.records import jobs

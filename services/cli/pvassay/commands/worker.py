@@ -51,6 +51,6 @@ def worker(
     probes = listen(health_host, health_port, "--health-port") if health_port else None
     configure_logging(settings, chosen[0] if len(chosen) == 1 else "worker")
 
-    from pvassay_shared.bus.worker import run_worker
+    from pvassay_shared.bus.worker.processes import run_worker
 
     raise typer.Exit(run_worker(settings, chosen, processes, probes))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pvassay_shared.schemas.plant.plant_file import Mount, MountType
+from pvassay_shared.schemas.plant.mount import Mount, MountType
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pvlib
 from pvassay.simulator.designs import Design
 from pvassay.simulator.weather import Weather
 from pvassay_shared.arrays import FloatArray
-from pvassay_shared.schemas.plant.plant_file import Mount, MountType
+from pvassay_shared.schemas.plant.mount import Mount, MountType
 
 # Parasitic loads, as shares of the rating.
 _STANDBY = 0.002

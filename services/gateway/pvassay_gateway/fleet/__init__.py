@@ -1,4 +1,4 @@
 """What routes and pages both ask of plants: a caller and a period in, models out.
 
-Start with `plants` and `logs`, then `performance` for one plant and `overview` for all.
+Start with `plants` and `logs`, then `performance` for one plant and `totals` for all.
 """

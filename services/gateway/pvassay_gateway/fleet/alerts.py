@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, Connection, Row, select
 
 from pvassay_gateway.access.permissions import Caller, Role
-from pvassay_gateway.fleet.sums import LAST_READING_MS
+from pvassay_gateway.fleet.totals.sums import LAST_READING_MS
 from pvassay_gateway.http.paging import FIRST_PAGE, Page, Paging
 from pvassay_shared.schemas.energy.alert import Blame
 from pvassay_shared.schemas.webhook_events import Alert

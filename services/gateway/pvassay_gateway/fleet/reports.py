@@ -20,12 +20,11 @@ from pvassay_shared.schemas.job import REPORT_KINDS, Job, JobKind, JobState, Job
 from pvassay_shared.schemas.report import (
     ARCHIVE,
     ARCHIVE_NAME,
-    Details,
     ReportKind,
     ReportOrder,
     ReportRequest,
-    image_key,
 )
+from pvassay_shared.schemas.report_details import Details, image_key
 from pvassay_shared.store import Store
 from pvassay_shared.timeline.period_bounds import Bounds
 

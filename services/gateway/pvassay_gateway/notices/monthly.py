@@ -8,12 +8,13 @@ from sqlalchemy import delete, insert, select, update
 from pvassay_gateway.access import audit
 from pvassay_gateway.access.audit import Action
 from pvassay_gateway.access.permissions import Caller, Role
-from pvassay_gateway.fleet.sums import LAST_READING_MS
+from pvassay_gateway.fleet.totals.sums import LAST_READING_MS
 from pvassay_gateway.jobs import job_requests
 from pvassay_gateway.notices.months import IssueKind, Schedule, days_of
 from pvassay_shared.bus.chores import logging_faults
 from pvassay_shared.schemas.job import Job, JobKind
-from pvassay_shared.schemas.report import Details, ReportKind, ReportOrder
+from pvassay_shared.schemas.report import ReportKind, ReportOrder
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.store import Store, Transaction
 from pvassay_shared.store.records import contracts, jobs, revisions
 from pvassay_shared.store.tables import issues, now, plants, schedules

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from pvassay_gateway.http.bodies import Body
 from pvassay_shared.schemas.base import Input
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.timeline.civil_time import ONE_DAY
 
 _END_OF_A_SHORT_DAY = dt.time(15)  # some loggers sleep from dusk, and a file may end with its month

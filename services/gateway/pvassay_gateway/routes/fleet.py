@@ -13,8 +13,9 @@ from pvassay_gateway.access.guard import (
     StoreDep,
     api_router,
 )
-from pvassay_gateway.fleet import alerts, overview
-from pvassay_gateway.fleet.overview import Fleet, FleetQuery, Sort
+from pvassay_gateway.fleet import alerts
+from pvassay_gateway.fleet.totals import overview
+from pvassay_gateway.fleet.totals.overview import Fleet, FleetQuery, Sort
 from pvassay_gateway.http.downloads import OR_CSV, WantsCsv, csv_file
 from pvassay_gateway.http.paging import EVERYTHING, Page
 from pvassay_shared.schemas.energy.alert import Blame

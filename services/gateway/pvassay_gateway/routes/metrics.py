@@ -8,7 +8,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
 from pvassay_gateway.access.guard import CallerDep, StoreDep, api_router
-from pvassay_gateway.fleet.metrics import Scrape
+from pvassay_gateway.fleet.totals.metrics import Scrape
 from pvassay_shared.store.tables import now
 
 router = api_router("Operations", prefix="")

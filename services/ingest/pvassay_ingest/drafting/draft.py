@@ -18,7 +18,8 @@ from pvassay_ingest.unpacking.book import Readable
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.inspection import DecimalMark, Draft, DraftChannel
 from pvassay_shared.schemas.plant.channel import Flow, Labelling, Quantity
-from pvassay_shared.schemas.plant.plant_file import DateOrder, Technology
+from pvassay_shared.schemas.plant.log_settings import DateOrder
+from pvassay_shared.schemas.plant.plant_file import Technology
 from pvassay_shared.text.units import Dimension
 
 _NEEDS = {Quantity.POA_REAR: " It counts only with the modules' `bifaciality`."}

@@ -27,7 +27,7 @@ from pvassay_shared.arrays import SECOND_MS, FloatArray, IntArray
 from pvassay_shared.handover.table import to_moment
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.inspection import DecimalMark, FileFormat, Inspection, TableLayout
-from pvassay_shared.schemas.plant.plant_file import DateOrder, LogSettings
+from pvassay_shared.schemas.plant.log_settings import DateOrder, LogSettings
 
 _OF_SEVERAL_DEVICES = (TableLayout.ROW_PER_DEVICE, TableLayout.BLOCK_PER_DEVICE)
 

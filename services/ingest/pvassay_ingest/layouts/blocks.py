@@ -19,7 +19,7 @@ from pvassay_ingest.text.sniffing import open_part
 from pvassay_ingest.times.column_search import find_clock
 from pvassay_ingest.times.log_dates import time_columns_of
 from pvassay_shared.schemas.inspection import TableLayout
-from pvassay_shared.schemas.plant.plant_file import LogSettings
+from pvassay_shared.schemas.plant.log_settings import LogSettings
 
 
 def in_blocks(table: SeriesTable, settings: LogSettings) -> list[SeriesTable]:

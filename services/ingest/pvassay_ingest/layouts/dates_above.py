@@ -19,7 +19,7 @@ from pvassay_shared.errors import InputError
 from pvassay_shared.handover.arrow import to_arrow
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.inspection import TableLayout
-from pvassay_shared.schemas.plant.plant_file import LogSettings
+from pvassay_shared.schemas.plant.log_settings import LogSettings
 
 _DATE = re.compile(
     r"(?<![\d.:/])(?:\d{1,4}([./-])\d\d?\1\d{1,4}|\d\d?\.?[ -][^\W\d]{3,9}\.?[ ,-]+\d\d(?:\d\d)?"

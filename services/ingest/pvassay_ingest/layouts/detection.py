@@ -32,7 +32,7 @@ from pvassay_ingest.unpacking.book import Book, Entry, Readable
 from pvassay_shared.arrays import MINUTE_MS, IntArray
 from pvassay_shared.schemas.base import Notice
 from pvassay_shared.schemas.inspection import TableLayout
-from pvassay_shared.schemas.plant.plant_file import LogSettings
+from pvassay_shared.schemas.plant.log_settings import LogSettings
 from pvassay_shared.text.headings import ColumnIndex, read_unit
 
 _OF_INFLUXDB = {"result", "table", "_start", "_stop"}

@@ -13,7 +13,7 @@ from pvassay_ingest.times.zones import date_at
 from pvassay_shared.arrays import DAY_MS
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Notice
-from pvassay_shared.schemas.plant.plant_file import DateOrder
+from pvassay_shared.schemas.plant.log_settings import DateOrder
 from pvassay_shared.text.headings import Heading
 
 _WORDS: dict[Order, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

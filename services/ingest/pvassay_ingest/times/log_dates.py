@@ -24,7 +24,7 @@ from pvassay_ingest.unpacking.book import Book, Readable, open_book
 from pvassay_shared.arrays import DAY_MS
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.base import Notice
-from pvassay_shared.schemas.plant.plant_file import LogSettings
+from pvassay_shared.schemas.plant.log_settings import LogSettings
 from pvassay_shared.text.headings import find_column
 from pvassay_shared.text.suggestions import suggestion
 

@@ -16,7 +16,8 @@ from pvassay_performance_ratio.conformity.findings import (
 from pvassay_performance_ratio.sums.totals import by_key
 from pvassay_shared.schemas.plant.channel import Channel, Labelling, Quantity
 from pvassay_shared.schemas.plant.logbook import EventKind
-from pvassay_shared.schemas.plant.plant_file import MountType, Plant
+from pvassay_shared.schemas.plant.mount import MountType
+from pvassay_shared.schemas.plant.plant_file import Plant
 from pvassay_shared.timeline.civil_time import parse_zone
 
 FAST_SAMPLING_S, SLOW_SAMPLING_S = 60, 300

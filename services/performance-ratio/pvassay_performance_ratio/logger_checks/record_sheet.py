@@ -10,7 +10,7 @@ from typing import TypeVar
 from pvassay_shared.errors import InputError
 from pvassay_shared.handover.table import Table
 from pvassay_shared.schemas.energy.logger_checks import Check, When
-from pvassay_shared.schemas.plant.plant_file import LoggerCheck
+from pvassay_shared.schemas.plant.declarations import LoggerCheck
 from pvassay_shared.text.toml_files import validate
 
 T = TypeVar("T")

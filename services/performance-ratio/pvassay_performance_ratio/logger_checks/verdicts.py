@@ -12,7 +12,7 @@ from pvassay_shared.schemas.energy.logger_checks import (
     CheckResult,
     LoggerAssessment,
 )
-from pvassay_shared.schemas.plant.plant_file import LoggerCheck
+from pvassay_shared.schemas.plant.declarations import LoggerCheck
 
 # The standard's.
 LIMIT_PCT = 1.0

@@ -27,7 +27,7 @@ from pvassay_report_pdf.wording import number, plain
 from pvassay_shared.schemas.ect.device import Calibration, Device, FitMethod
 from pvassay_shared.schemas.ect.evaluation import EctBudgetLine, EctEvaluation, EctModel
 from pvassay_shared.schemas.energy.evaluation import COVERAGE_FACTOR
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import NOTHING, counted, label
 
 _READINGS_PRINTED = 200

@@ -15,7 +15,8 @@ from pvassay_report_pdf.design.blocks import (
 from pvassay_report_pdf.wording import decimals_for, listed, number
 from pvassay_shared.schemas.energy.evaluation import Estimate, Evaluation, Figures, SideFigures
 from pvassay_shared.schemas.plant.channel import Side
-from pvassay_shared.schemas.plant.plant_file import MountType, Plant, Technology
+from pvassay_shared.schemas.plant.mount import MountType
+from pvassay_shared.schemas.plant.plant_file import Plant, Technology
 from pvassay_shared.text.wording import NOTHING
 
 # Each of a side's figures: its name, its heading in a narrow column, and its unit.

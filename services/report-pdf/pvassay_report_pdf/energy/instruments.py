@@ -9,7 +9,7 @@ from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.plant.channel import Channel, Labelling, Quantity
 from pvassay_shared.schemas.plant.layout import SUM_OF_INVERTERS
 from pvassay_shared.schemas.plant.plant_file import Plant, Technology
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import NOTHING, label
 
 _TECHNIQUES = {

@@ -19,7 +19,7 @@ from pvassay_report_pdf.wording import decimals_for, moment, number
 from pvassay_shared.schemas.energy.evaluation import COVERAGE_FACTOR, Evaluation, Sensor
 from pvassay_shared.schemas.energy.ledger import Excluded, Reason
 from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.solar.sky import Sky
 from pvassay_shared.text.wording import label
 from pvassay_shared.timeline.civil_time import Days, to_ms

@@ -28,7 +28,7 @@ from pvassay_report_pdf.wording import (
 from pvassay_shared.schemas.conformity import Verdict
 from pvassay_shared.schemas.energy.evaluation import Estimate, Evaluation, SideFigures
 from pvassay_shared.schemas.plant.plant_file import Plant, Technology
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import NOTHING, counted
 
 # These warnings put the result itself in doubt, so they head the first page's list.

@@ -10,7 +10,7 @@ from pvassay_report_pdf.wording import decimals_for, in_print, listed, number, p
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.plant.channel import Flow, Quantity, Side
 from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 
 _SLIVER_H = 0.005
 

@@ -7,8 +7,9 @@ from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.wording import moment, number, plain, power
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.plant.channel import Quantity
-from pvassay_shared.schemas.plant.plant_file import Mount, MountType, Plant, Technology
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.plant.mount import Mount, MountType
+from pvassay_shared.schemas.plant.plant_file import Plant, Technology
+from pvassay_shared.schemas.report_details import Details
 
 _TEMPERATURES = [quantity for quantity in Quantity if quantity.endswith("temperature")]
 

@@ -18,7 +18,8 @@ from pvassay_shared.schemas.ect.evaluation import EctEvaluation
 from pvassay_shared.schemas.energy.evaluation import Evaluation
 from pvassay_shared.schemas.energy.losses import Losses
 from pvassay_shared.schemas.pvies.selection import PviesEvaluation
-from pvassay_shared.schemas.report import Details, ReportKind, Sha256
+from pvassay_shared.schemas.report import ReportKind
+from pvassay_shared.schemas.report_details import Details, Sha256
 from pvassay_shared.timeline.period_bounds import Bound
 
 MANIFEST = "manifest.json"

@@ -22,7 +22,7 @@ from pvassay_report_pdf.evidence.manifest import Evidence
 from pvassay_report_pdf.pvies import charts, programme, samples, shortfalls
 from pvassay_report_pdf.wording import date_range, listed, number, plain, share
 from pvassay_shared.schemas.pvies.selection import ModelResult, PviesEvaluation, Selection
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import NOTHING
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pvassay_shared.schemas.base import Model, Name, Notice
 from pvassay_shared.schemas.conformity import Verdict
-from pvassay_shared.schemas.plant.plant_file import LoggerCheck
+from pvassay_shared.schemas.plant.declarations import LoggerCheck
 
 When = Literal["opening", "closing"]
 

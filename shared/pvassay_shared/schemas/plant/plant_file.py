@@ -15,104 +15,33 @@ from pydantic import (
     model_validator,
 )
 
-from pvassay_shared.schemas.base import Input, Name, Prose
+from pvassay_shared.schemas.base import Input, Name
 from pvassay_shared.schemas.plant import templates
 from pvassay_shared.schemas.plant.channel import (
     Channel,
     Flow,
-    Hold,
-    Key,
     Labelling,
     Percent,
     Quantity,
     Side,
     ZoneName,
 )
+from pvassay_shared.schemas.plant.declarations import Cooling, LoggerCheck, Subset, UnmeteredLoad
 from pvassay_shared.schemas.plant.layout import Layout, Plane, require_known
-from pvassay_shared.schemas.plant.mount import Mount, MountType
+from pvassay_shared.schemas.plant.log_settings import LogSettings
+from pvassay_shared.schemas.plant.mount import Mount
 from pvassay_shared.schemas.plant.parts import Array, Inverters, Share, Watts
 from pvassay_shared.schemas.plant.screening import Screening
 from pvassay_shared.timeline.civil_time import parse_zone
-
-__all__ = ["DateOrder", "LogSettings", "LoggerCheck", "Mount", "MountType", "Plant", "Technology"]
 
 LOW_CONCENTRATION = 10  # IEC 62670-2, 10.3: under this ratio, diffuse light counts too
 
 _LEADING = (Quantity.POA_GLOBAL, Quantity.GHI, Quantity.DHI, Quantity.DNI, Quantity.POA_REAR)
 
-DateOrder = Literal["dmy", "mdy"]
-
 
 class Technology(StrEnum):
     CPV = "cpv"
     FLAT_PLATE = "flat-plate"
-
-
-class LogSettings(Input):
-    """How the plant's logs are read, where that cannot be detected."""
-
-    readings: Labelling = Labelling.INSTANT
-    timezone: ZoneName | None = None
-    """The logger's clock, for stamps with no offset. It defaults to the plant's zone."""
-    timestamp: Name | tuple[Name, ...] | None = None
-    """The column that holds the time, or the columns that do so together."""
-    date_order: DateOrder | None = None
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark, where every number could be read both ways, as 1,234 can."""
-    interval_s: float | None = Field(None, ge=0.001, le=86_400)
-    hold_s: Hold | None = None
-    """The longest that a value logged on change holds."""
-    key: Key | None = None
-    """The column, or the columns, that tell devices apart. An empty list says that none does."""
-    missing: tuple[float | Name, ...] = ()
-    """Error codes beyond the usual ones."""
-    sampling_s: float | None = Field(None, gt=0, le=86_400)
-    """How often the logger samples, where it stores means."""
-
-
-class Subset(Input):
-    """The tested part of a larger plant (IEC 62670-2, clause 5)."""
-
-    units_tested: int = Field(gt=0, le=10**9)
-    units_total: int = Field(gt=0, le=10**9)
-    description: Prose = ""
-    reason: Prose = ""
-
-    @model_validator(mode="after")
-    def _is_a_part(self) -> Self:
-        if self.units_tested > self.units_total:
-            raise ValueError("`units_tested` is more than `units_total`. Swap them")
-        return self
-
-
-class UnmeteredLoad(Input):
-    """A parasitic load that no meter sees, at its highest possible power (clause 8)."""
-
-    name: Name
-    power_w: float = Field(gt=0, le=1e12)
-    side: Side = Side.AC
-
-
-class Cooling(Input):
-    """Active cooling (clause 6)."""
-
-    coolant: Name | None = None
-    flow_l_min: float | None = Field(None, gt=0)
-
-
-class LoggerCheck(Input):
-    """The outcome of one channel's logger checks (9.1.1), as `pvassay das-check` prints it."""
-
-    channel: Name
-    when: Literal["opening", "closing"]
-    passed: bool
-    gain_error_pct: float | None = Field(None, ge=-100, le=100)
-    """The signed error of the channel's gain. Its change from opening to closing is the drift."""
-
-    @property
-    def is_sound(self) -> bool:
-        """No offset can keep a gain error of 2 % within 1 % of full scale at both ends."""
-        return self.passed and abs(self.gain_error_pct or 0) < 2
 
 
 class Plant(Input):

@@ -7,7 +7,8 @@ from sqlalchemy import Connection, Row, Select, bindparam, func, insert, select
 
 from pvassay_shared.schemas.contracts.contract_file import Contract
 from pvassay_shared.schemas.job import Job, JobKind
-from pvassay_shared.schemas.report import Details, ReportKind, ReportOrder
+from pvassay_shared.schemas.report import ReportKind, ReportOrder
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.store.access import Transaction
 from pvassay_shared.store.records import jobs, revisions
 from pvassay_shared.store.tables import contracts

@@ -16,7 +16,7 @@ from pvassay_gateway.console.charts.figure import (
     y_axis,
 )
 from pvassay_gateway.console.display import wording
-from pvassay_gateway.fleet.overview import DIM_KWH_M2
+from pvassay_gateway.fleet.totals.overview import DIM_KWH_M2
 from pvassay_shared.schemas.energy.evaluation import Day, Estimate, Evaluation
 from pvassay_shared.text.wording import number
 from pvassay_shared.timeline.civil_time import ONE_DAY

@@ -10,7 +10,8 @@ from pvassay_shared.schemas.plant.logbook import (
     SENSOR_KINDS,
     EventKind,
 )
-from pvassay_shared.schemas.plant.plant_file import MountType, Technology
+from pvassay_shared.schemas.plant.mount import MountType
+from pvassay_shared.schemas.plant.plant_file import Technology
 from pvassay_shared.schemas.webhook_events import EventType
 
 BLAME = {Blame.PLANT: "Plant", Blame.SENSOR: "Sensor", Blame.SETUP: "Set-up", Blame.DATA: "Data"}

@@ -14,7 +14,8 @@ from pvassay_gateway.console.forms.fields import Form
 from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.inspection import ColumnSummary, DraftChannel, Preview
 from pvassay_shared.schemas.plant.channel import EACH_INVERTER, Quantity
-from pvassay_shared.schemas.plant.plant_file import MountType, Plant, Technology
+from pvassay_shared.schemas.plant.mount import MountType
+from pvassay_shared.schemas.plant.plant_file import Plant, Technology
 from pvassay_shared.text.units import parse_unit
 
 MOST_ROWS = 40

@@ -6,7 +6,8 @@ from functools import cache
 
 from pydantic import BaseModel
 
-from pvassay_shared.schemas.report import Details, ReportKind
+from pvassay_shared.schemas.report import ReportKind
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.wording import label
 
 _SECTIONS = {

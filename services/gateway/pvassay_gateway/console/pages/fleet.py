@@ -12,8 +12,9 @@ from pvassay_gateway.console.charts.trend import trend
 from pvassay_gateway.console.guard import page_router
 from pvassay_gateway.console.period import Period, PeriodDep
 from pvassay_gateway.console.rendering import render
-from pvassay_gateway.fleet import alerts, contracts, dates, overview
-from pvassay_gateway.fleet.overview import FleetQuery, Sort
+from pvassay_gateway.fleet import alerts, contracts, dates
+from pvassay_gateway.fleet.totals import overview
+from pvassay_gateway.fleet.totals.overview import FleetQuery, Sort
 from pvassay_gateway.http.downloads import csv_file
 from pvassay_gateway.http.paging import EVERYTHING, Paging
 from pvassay_shared.schemas.energy.alert import Blame

@@ -22,13 +22,8 @@ from pvassay_gateway.http.paging import Paging
 from pvassay_gateway.http.refusals import NotFoundError
 from pvassay_gateway.jobs import job_requests
 from pvassay_shared.schemas.job import REPORT_KINDS, Job, JobState
-from pvassay_shared.schemas.report import (
-    ARCHIVE_NAME,
-    MOST_PHOTOGRAPHS,
-    ReportKind,
-    ReportOrder,
-    ReportRequest,
-)
+from pvassay_shared.schemas.report import ARCHIVE_NAME, ReportKind, ReportOrder, ReportRequest
+from pvassay_shared.schemas.report_details import MOST_PHOTOGRAPHS
 from pvassay_shared.store import Store
 
 router = page_router()

@@ -15,7 +15,7 @@ from pvassay.verification.pages.inventory import (
     optional,
 )
 from pvassay_report_pdf.evidence.manifest import MANIFEST, Evidence, Role
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 
 MOST_ROWS = 100
 _MOST_CAUTIONS, _MOST_RAW_FILES, _NEVER_CUT, _TALL_CAPTION_BYTES = 9, 24, 200, 500

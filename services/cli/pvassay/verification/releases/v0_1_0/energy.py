@@ -17,7 +17,7 @@ from pvassay.verification.releases.v0_1_0 import common, energy_figures, energy_
 from pvassay.verification.releases.v0_1_0.energy_figures import expanded, omitted_pct
 from pvassay_report_pdf.evidence.manifest import Evidence, Role
 from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.text.toml_files import parse_document
 
 _GRAVE_WARNINGS = (

@@ -22,7 +22,7 @@ from pvassay.verification.pages.inventory import (
 from pvassay.verification.releases.v0_1_0.common import count, moment
 from pvassay.verification.releases.v0_1_0.energy_plant import hours
 from pvassay_shared.schemas.plant.plant_file import Plant
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.report_details import Details
 from pvassay_shared.solar.sky import Sky
 from pvassay_shared.timeline.civil_time import Days, to_ms
 

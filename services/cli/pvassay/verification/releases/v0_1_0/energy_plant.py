@@ -16,8 +16,9 @@ from pvassay.verification.pages.inventory import (
 from pvassay.verification.releases.v0_1_0 import common
 from pvassay.verification.releases.v0_1_0.common import count, moment
 from pvassay_shared.schemas.plant.channel import Channel, Flow, Quantity
-from pvassay_shared.schemas.plant.plant_file import Mount, Plant
-from pvassay_shared.schemas.report import Details
+from pvassay_shared.schemas.plant.mount import Mount
+from pvassay_shared.schemas.plant.plant_file import Plant
+from pvassay_shared.schemas.report_details import Details
 
 _DOWNTIME = (
     "grid-outage", "curtailment", "force-majeure", "monitoring-outage", "plant-failure",

@@ -10,7 +10,8 @@ from prometheus_client import CollectorRegistry, Metric
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
 
 from pvassay_gateway.access.permissions import Caller
-from pvassay_gateway.fleet import alerts, overview, sums
+from pvassay_gateway.fleet import alerts
+from pvassay_gateway.fleet.totals import overview, sums
 from pvassay_shared.bus import backlog
 from pvassay_shared.schemas.energy.alert import Blame
 from pvassay_shared.schemas.job import JobState

@@ -13,14 +13,14 @@ from typing import Any
 
 import structlog
 
-from pvassay_shared.bus import scratch
 from pvassay_shared.bus.backlog import record_stage_times
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.bus.chores import logging_faults, repeat
 from pvassay_shared.bus.leases import Lease, excuse
-from pvassay_shared.bus.probes import Pulse, answer_probes
 from pvassay_shared.bus.sweep import sweep
 from pvassay_shared.bus.turns import Turns
+from pvassay_shared.bus.worker import scratch
+from pvassay_shared.bus.worker.probes import Pulse, answer_probes
 from pvassay_shared.schemas.job import Service
 from pvassay_shared.settings import Settings
 from pvassay_shared.store import Store

@@ -9,9 +9,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from pvassay_gateway.access.permissions import Caller
-from pvassay_gateway.fleet import daylight
-from pvassay_gateway.fleet.daylight import Site
 from pvassay_gateway.fleet.plants import documents
+from pvassay_gateway.fleet.totals import daylight
+from pvassay_gateway.fleet.totals.daylight import Site
 from pvassay_shared.store.tables import ledger, ledger_days, plants
 
 _latest = ledger.alias("latest")

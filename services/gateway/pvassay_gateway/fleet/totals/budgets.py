@@ -8,7 +8,7 @@ from functools import lru_cache
 from sqlalchemy import Connection, extract, func, select
 
 from pvassay_gateway.fleet.plants import MOST_IDS_LISTED
-from pvassay_gateway.fleet.sums import Sums, within
+from pvassay_gateway.fleet.totals.sums import Sums, within
 from pvassay_performance_ratio.contracts.budget import budget_of
 from pvassay_shared.schemas.contracts.contract_file import Contract
 from pvassay_shared.store.records.contracts import IN_FORCE

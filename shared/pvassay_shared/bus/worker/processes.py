@@ -24,12 +24,12 @@ from celery.apps.worker import Worker
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker import WorkController, state
 
-from pvassay_shared.bus import scratch
 from pvassay_shared.bus.broker import Broker
 from pvassay_shared.bus.clients import celery_app
-from pvassay_shared.bus.keeper import BEAT_S, STALLED, Line, keep
 from pvassay_shared.bus.stage import STAGES, load_stages, run_stage
 from pvassay_shared.bus.turns import Turns
+from pvassay_shared.bus.worker import scratch
+from pvassay_shared.bus.worker.keeper import BEAT_S, STALLED, Line, keep
 from pvassay_shared.schemas.job import Service
 from pvassay_shared.settings import Settings
 from pvassay_shared.store import Store

@@ -10,11 +10,11 @@ from pydantic import TypeAdapter
 from sqlalchemy import Connection, select
 
 from pvassay_gateway.access.permissions import Caller
-from pvassay_gateway.fleet import sums
-from pvassay_gateway.fleet.budgets import add_budgets
 from pvassay_gateway.fleet.dates import check_period
 from pvassay_gateway.fleet.plants import documents
-from pvassay_gateway.fleet.sums import Sums, share
+from pvassay_gateway.fleet.totals import sums
+from pvassay_gateway.fleet.totals.budgets import add_budgets
+from pvassay_gateway.fleet.totals.sums import Sums, share
 from pvassay_gateway.http.paging import FIRST_PAGE, Page, Paging
 from pvassay_performance_ratio.figures.uncertainty import Errors, ratio_rse_pct
 from pvassay_shared.schemas.base import Model
