@@ -165,11 +165,14 @@ class Evaluation(Model):
 
     def to_dataframe(self) -> "pd.DataFrame":
         """Give the days as a table indexed by date, with the columns of the CSV export."""
-        import pandas as pd
+        return by_date(self.daily_rows())
 
-        index = pd.DatetimeIndex([day.date for day in self.days], name="date")
-        frame = pd.DataFrame(self.daily_rows(), index=index)
-        return frame.drop(columns="date", errors="ignore").astype(float)
+
+def by_date(rows: list[dict[str, dt.date | float | None]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, index=pd.DatetimeIndex([row["date"] for row in rows], name="date"))
+    return frame.drop(columns="date", errors="ignore").astype(float)
 
 
 _SIDE_ESTIMATES = [

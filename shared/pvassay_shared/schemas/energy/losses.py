@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pvassay_shared.schemas.base import Model, Notice
+from pvassay_shared.schemas.energy.evaluation import by_date
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -219,8 +220,4 @@ class Losses(Model):
 
     def to_dataframe(self) -> "pd.DataFrame":
         """Give the days as a table indexed by date, with the columns of the CSV export."""
-        import pandas as pd
-
-        index = pd.DatetimeIndex([day.date for day in self.days], name="date")
-        frame = pd.DataFrame(self.daily_rows(), index=index)
-        return frame.drop(columns="date", errors="ignore").astype(float)
+        return by_date(self.daily_rows())
