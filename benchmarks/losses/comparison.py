@@ -15,10 +15,10 @@ from pvassay_shared.schemas.energy.losses import Cause, Losses
 
 _HEADINGS = ("Losses", "pvassay", "rdtools", "rdtools, given the rain", "Target", "Met")
 
-# The method was developed on the seeds under 2000.
-_WITH_GAUGE = range(2000, 2020)
-_WITHOUT_GAUGE = range(2020, 2028)
-_DRIFTING = range(2028, 2031)
+# The method was developed on the seeds under 3000.
+_WITH_GAUGE = range(3000, 3020)
+_WITHOUT_GAUGE = range(3020, 3028)
+_DRIFTING = range(3028, 3031)
 _WORST_PCT = {
     Cause.DOWNTIME: 1,
     Cause.CURTAILMENT: 3,

@@ -196,6 +196,17 @@ def test_of_two_inverters_the_weak_one_is_blamed():
     assert lost == approx([truth.lost_kwh["underperformance"], 0], rel=0.15)
 
 
+@pytest.mark.parametrize("others", [1, 2, 3])
+def test_a_long_fault_of_the_best_of_a_few_inverters_is_not_blamed_on_the_others(others):
+    spell = Spell(Trouble.DEAD_STRING, hour(20), hour(12), inverter=0, share=0.1)
+    design = replace(fitted(meter=False), ratings_w=(5000,) * (1 + others), dc_ac_ratio=0.9)
+    sim = run(replace(design, modules=replace(design.modules, scatter_pct=0)), 60, (spell,))
+    log = sim.log.copy()
+    log[log.filter(like="inv").columns[1:]] *= 0.974  # sound, and a little less good
+    lost = [own.lost_kwh["underperformance"] for own in losses_of(sim, log=log).inverters]
+    assert lost == approx([sim.truth.lost_kwh["underperformance"], *[0] * others], rel=0.15)
+
+
 def test_a_meter_alone_leaves_a_partial_outage_unexplained_until_the_logbook_has_it():
     spell = Spell(Trouble.OUTAGE, hour(10), hour(3), inverter=0)
     sim = run(fitted(inverters=None), 20, (spell,))

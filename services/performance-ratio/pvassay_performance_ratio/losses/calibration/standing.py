@@ -13,6 +13,7 @@ from pvassay_shared.arrays import BoolArray, FloatArray, ratio
 
 _LEAST_H = 0.2  # of full power, for a day to show a standing
 _WINDOW_DAYS = 15
+_FEW = 4  # inverters
 _MOST_VALUES = 250_000  # that are sorted at once
 _WEAK = 0.02  # by which the window's median lies under the usual standing
 _WEAK_FOR_A_DAY = 0.05
@@ -67,15 +68,15 @@ def _in_company(standing: FloatArray) -> FloatArray:
     return np.where(np.sum(~np.isnan(standing), axis=1, keepdims=True) > 1, standing, np.nan)
 
 
-def _upper_quartile(values: FloatArray) -> FloatArray:
-    """Of each day. Faults only lower a yield, so it holds where half the inverters have one."""
-    place = np.ceil(0.75 * (np.sum(~np.isnan(values), axis=1, keepdims=True) - 1)).astype(int)
+def _leading(values: FloatArray, share: float = 0.75) -> FloatArray:
+    """Of each day. Faults only lower a yield, so the upper quartile holds where half have one."""
+    place = np.ceil(share * (np.sum(~np.isnan(values), axis=1, keepdims=True) - 1)).astype(int)
     return np.take_along_axis(np.sort(values, axis=1), np.maximum(place, 0), axis=1)
 
 
 def _against_the_healthy(own: FloatArray) -> FloatArray:
     with _gaps_allowed():
-        healthy = np.where(np.abs(own / _upper_quartile(own) - 1) < _WEAK, own, np.nan)
+        healthy = np.where(np.abs(own / _leading(own) - 1) < _WEAK, own, np.nan)
         return own / np.nanmean(healthy, axis=1, keepdims=True)
 
 
@@ -102,9 +103,7 @@ def _quantile(values: FloatArray, share: float, least: int = 1) -> FloatArray:
 
 def _usual(standing: FloatArray) -> FloatArray:
     """Take what each gives when it is well, or its peers' where it never has been."""
-    relative = standing / _upper_quartile(standing)
-    best = _quantile(_smoothed(relative).T, 0.9)
-    best = np.where(np.isnan(best), _quantile(relative.T, 0.5), best)
+    best = _at_best(standing)
     relative = _against_the_healthy(standing / best)
     well = np.where(_weakness(relative)[0], np.nan, relative)
     usual = best * np.nan_to_num(_quantile(well.T, 0.5), nan=1)
@@ -112,6 +111,20 @@ def _usual(standing: FloatArray) -> FloatArray:
         return np.ones(len(usual))
     usual = np.nan_to_num(usual / np.nanquantile(usual, 0.5, method="higher"), nan=1)
     return np.where(usual < 1 - _always_low(usual - 1), 1, usual)
+
+
+def _at_best(standing: FloatArray) -> FloatArray:
+    """Among a few, the upper quartile is the best inverter, and its fault flatters the others.
+
+    So these are also held against the middle one, each from its median where that could be healthy.
+    """
+    relative = standing / _leading(standing)
+    best, median = _quantile(_smoothed(relative).T, 0.9), _quantile(relative.T, 0.5)
+    if len(best) <= _FEW:
+        start = np.where(median > 1 - _ALWAYS_LOW_SDS * _USUAL_SCATTER, median, 1)
+        relative = standing / _leading(standing / start, 0.5)
+        best = np.minimum(best, _quantile(_smoothed(relative).T, 0.9))
+    return np.where(np.isnan(best), median, best)
 
 
 def _always_low(departures: FloatArray) -> float:
