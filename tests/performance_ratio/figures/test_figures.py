@@ -39,9 +39,8 @@ def test_the_figures_of_one_day():
     assert (period.reference_yield_h.value, side.final_yield_h.value) == approx((1, 0.8))
     assert side.energy_production_rate_m2.value == approx(8)
     assert side.capacity_factor_pct.value == approx(100 * 0.8 / 24)
-    assert period.coverage_pct == approx(
-        100 * 2 / 12.133, abs=0.02
-    )  # 12 h and twice 1° of 15° an hour
+    daylight_h = 12.133  # 12 h, and twice 1° of 15° an hour
+    assert period.coverage_pct == approx(100 * 2 / daylight_h, abs=0.02)
     assert (period.dc, side.performance_ratio_25c) == (None, None)
 
 

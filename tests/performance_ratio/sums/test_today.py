@@ -34,9 +34,8 @@ def test_a_period_that_ends_today_ends_with_its_last_reading(noon, tmp_path):
         served, [row] = api.read(f"{path}/performance"), api.read("/v1/fleet")["items"]
     period = served["period"]
     assert period["end"] == period["last_reading"]
-    assert datetime.fromisoformat(period["end"]) - datetime.fromisoformat(
-        period["start"]
-    ) == approx(timedelta(hours=35), abs=timedelta(minutes=1))
+    length = datetime.fromisoformat(period["end"]) - datetime.fromisoformat(period["start"])
+    assert length == timedelta(hours=35, minutes=-1)
     assert [gap["reason"] for gap in served["exclusions"]] == ["no-data"]
     # Half an hour is missing, and the fleet's estimate of the daylight must show that too.
     assert 96 < period["ac"]["coverage_pct"] < 98

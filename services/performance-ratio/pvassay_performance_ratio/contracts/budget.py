@@ -8,10 +8,8 @@ from pvassay_shared.errors import InputError
 from pvassay_shared.schemas.contracts.contract_file import Contract
 from pvassay_shared.schemas.plant.plant_file import Plant
 
-PLAUSIBLE_RATIO = (
-    0.2,
-    1.5,
-)  # ours: outside this, the budget is in another unit or of another plant
+# Ours: outside this, the budget is in another unit or of another plant.
+PLAUSIBLE_RATIO = (0.2, 1.5)
 
 
 class DayBudget(NamedTuple):

@@ -110,9 +110,7 @@ def lay_out(
 ) -> Period:
     own = settled_within(plant, rows, Bounds(span.zone, span.first, span.last))
     by_date = {row.date: row for row in whole_period(plant, own, logbook)}
-    by_date |= {
-        row.date: row for row in own[:1]
-    }  # here a first day is whole, however late it starts
+    by_date |= {row.date: row for row in own[:1]}  # a first day is whole, however late it starts
     waterfalls = {day.date: day for day in losses.days}
     daylight, rated_kw = Sky.over(plant, span).daylight, (plant.rated_power_w or 0) / 1000
     days = [

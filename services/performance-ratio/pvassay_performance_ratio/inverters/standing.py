@@ -5,10 +5,8 @@ import numpy as np
 from pvassay_performance_ratio.inverters.history import History
 from pvassay_shared.arrays import FloatArray
 
-WEAK_SHARES = (
-    0.035,
-    0.045,
-)  # sound inverters differ by a per cent or so, and a string is 5 or more
+# Sound inverters differ by a per cent or so, and a string is 5 or more.
+WEAK_SHARES = (0.035, 0.045)
 _DEVIATIONS = 3.5 * 1.4826  # median absolute deviations: 3.5 of a normal spread
 
 
