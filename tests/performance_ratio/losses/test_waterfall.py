@@ -207,6 +207,17 @@ def test_a_long_fault_of_the_best_of_a_few_inverters_is_not_blamed_on_the_others
     assert lost == approx([sim.truth.lost_kwh["underperformance"], *[0] * others], rel=0.15)
 
 
+def test_a_stalled_tracker_does_not_change_what_another_inverters_outage_cost():
+    tracker = Mount(type="single-axis", max_angle_deg=55)
+    site = replace(SPOTLESS.site, mount=tracker, cloudiness=0.1)
+    spells = (
+        Spell(Trouble.STALL, hour(40), hour(10), inverter=0),
+        Spell(Trouble.OUTAGE, hour(42), hour(6), inverter=1),
+    )
+    truth, result = accounted(replace(SPOTLESS, site=site, dc_ac_ratio=1.5), spells=spells)
+    assert result.period.lost_kwh["downtime"] == approx(truth.lost_kwh["downtime"], rel=0.02)
+
+
 def test_a_meter_alone_leaves_a_partial_outage_unexplained_until_the_logbook_has_it():
     spell = Spell(Trouble.OUTAGE, hour(10), hour(3), inverter=0)
     sim = run(fitted(inverters=None), 20, (spell,))

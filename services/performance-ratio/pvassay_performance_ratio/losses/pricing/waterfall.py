@@ -16,6 +16,7 @@ from pvassay_shared.schemas.energy.losses import Cause
 _BLOCK_VALUES = 150_000  # bins × inverters, worked at once
 _ROUNDS = 3
 _BIN_SCATTER = 0.01  # of the output about its estimate, in even light
+_OVER_A_LIMIT = 1.015  # as much as an instrument's noise may seem to pass it by
 _FEW_WEAK = 0.1  # of the rating
 _KEPT_RANGE = (0.9, 1.1)  # a larger shortfall has another cause
 CAUSE_OF = {
@@ -124,7 +125,13 @@ class Block:
         steady = self._stages(likely, weak, running)[2]
         self._times = self._as_it_swung(could[:, 2])
         kept = self._as_it_was(could[:, 2], steady)
-        healthy, up, left = (self._exported(could[:, stage] * kept) for stage in range(3))
+        found = could * kept
+        # A stalled tracker passes its day's share at noon, which lifts no other inverter's limit.
+        if (limited := np.isfinite(self._limit_kwh.max(axis=1))).any():
+            limits = np.where(limited[:, None], _OVER_A_LIMIT * self._limit_kwh, 0)
+            most = self._stages(limits, limits, running)[:2]
+            np.minimum(found[:, :2], most, out=found[:, :2], where=limited)
+        healthy, up, left = (self._exported(found[:, stage]) for stage in range(3))
         # At the export limit, the others made up for any fault.
         least = np.minimum(self._output_kwh, healthy) * self._exporting
         up, left = np.maximum(up, least), np.maximum(left, least)
