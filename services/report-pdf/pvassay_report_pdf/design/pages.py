@@ -201,8 +201,9 @@ def _draw_margins(
     canvas.setFillColor(theme.MUTED)
     running = f"{report.title}  ·  {report.cover.subject}"
     if page == 1:
-        issuer = "" if report.laboratory is NOT_PROVIDED else f"  ·  {report.laboratory}"
-        running = f"{report.brief.upper() or 'TEST REPORT'}{issuer}"
+        kind = [] if report.brief == report.title else [report.brief.upper() or "TEST REPORT"]
+        issuer = [] if report.laboratory is NOT_PROVIDED else [report.laboratory]
+        running = "  ·  ".join(kind + issuer)
     typeface.draw(canvas, left, head, typeface.shortened(running, 7.5, theme.WIDTH - 60), 7.5)
     typeface.draw(canvas, left, foot, f"Report {report.id}", 7.5)
     typeface.draw(canvas, right, foot, f"Page {page} of {total}", 7.5, anchor=1)
