@@ -18,6 +18,7 @@ from pvassay_shared.schemas.energy.loss_sums import Restraint
 
 _TRUSTED_LIGHT_H = 0.3  # a day's level with this much light counts as much as the trend's
 _ENOUGH_PEERS = 0.2  # the share of an array that must run for it to speak for the rest
+_BY_THE_WEATHER = (0.97, 1.03)
 _FREEZING_C = 0
 
 
@@ -89,6 +90,11 @@ class Evidence:
         trust = np.where(series.known, series.light, 0)
         trust = np.where(course.dips.days, 1, trust / (trust + _TRUSTED_LIGHT_H))
         return fitted + trust * np.nan_to_num(np.exp(series.level) - fitted)
+
+    @cached_property
+    def off_trend(self) -> FloatArray:
+        """What each day's weather made of the trend's level. A larger step has another cause."""
+        return (self.level / (self.course.new * self.course.left)).clip(*_BY_THE_WEATHER)
 
     @cached_property
     def has_peers(self) -> BoolArray:

@@ -83,7 +83,7 @@ class _Sample:
         day, hours, band = history.day[chosen], bins.hours[chosen], bins.band[:, chosen]
         self._units, self._weights, self._swings = units, weights, evidence.swings[chosen]
         self._yield_h = np.take_along_axis(curve, band, axis=1) * bins.corrected_kwh_m2[:, chosen]
-        self._yield_h *= (course.new * course.left)[day]
+        self._yield_h *= (course.new * course.left * evidence.off_trend)[day]
         terms = np.broadcast_arrays(1, _TILT[band], self._swings.unsteady)
         self._terms = np.array(terms) * np.take_along_axis(upper, band, axis=1)
         self._worth_kw = (units.rating_kw * calibration.usual * evidence.standings.left[day]).T
