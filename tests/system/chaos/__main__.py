@@ -65,6 +65,7 @@ def _summarise(run, resumed_s, after_storm_s):
     tell(f"\n{run.blows.total()} blows, {run.at_work} of them as the part took up work")
     for blow, times in run.blows.items():
         tell(f"  {times:5}  {blow}")
+    tell(f"  {traffic.receiver.cut_short:5}  of them cut a webhook's request short")
     tell("Requests sent again")
     for cause, times in traffic.retries.items():
         tell(f"  {times:5}  {cause}")
