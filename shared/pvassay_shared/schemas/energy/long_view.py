@@ -74,6 +74,8 @@ class Calibration(Columnar):
     """For each band, the plant's output over its inverters' sum."""
     swung: float = 0
     """What the yield in those bands changes by, for each share by which the light swings."""
+    off_trend: float = 1
+    """The usual level near a limit, over the trend's. `unclipped_curve` holds that already."""
     wind: float = 1
     """How much the wind cools the modules, as a share of what their modelled temperature has."""
 

@@ -39,12 +39,13 @@ def near_the_limits(evidence: Evidence) -> Calibration:
             bands, smooth = upper_curve(curve[plane], due)
             upper[plane, max(bands[0], FIRST_BAND) :] = True
             curve[plane] = np.where(upper[plane], smooth, curve[plane])
-    sample, found = _Sample(evidence, *bins, curve, upper), np.zeros(len(_PRIOR_SD))
+    usual = float(np.average(evidence.off_trend[history.day[bins[0]]], weights=bins[1]))
+    sample, found = _Sample(evidence, *bins, curve / usual, upper), np.zeros(len(_PRIOR_SD))
     for _ in range(_ROUNDS):
         found = sample.bettered(found)
     curve *= np.exp(upper * (found[0] + found[1] * _TILT))
     learnt = {"unclipped_curve": curve, "swung": float(found[2]), "broken": found[3:]}
-    return calibration.model_copy(update=learnt)
+    return calibration.model_copy(update=learnt | {"off_trend": usual})
 
 
 def _telling_bins(evidence: Evidence) -> tuple[IntArray, FloatArray]:

@@ -100,7 +100,8 @@ class Block:
         free = self._sent(new * (new <= self._limit_kwh))
         free *= self._sent(np.minimum(new, self._limit_kwh)) <= self._export_kwh
         self.unclipped_kwh = free * aged / soiled
-        new *= evidence.off_trend[self.day, None]  # a good day clips more than a poor one saves
+        # A good day clips more than a poor one saves, so the trend's level would not do.
+        new *= evidence.off_trend[self.day, None] / evidence.calibration.off_trend
         cut = self._cut_off(new)
         # Where the plant stood at its export limit, no limit cut off what it delivered.
         most = np.maximum(self._sent(new) - np.minimum(self._output_kwh, self._export_kwh), 0)
