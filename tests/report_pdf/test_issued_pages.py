@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from pvassay_report_pdf.evidence.manifest import EDITION
 from pvassay_report_pdf.evidence.packing import software
 from pvassay_report_pdf.evidence.page_comparison import page_differences
 from pvassay_report_pdf.issuing import draw
@@ -34,3 +35,10 @@ def test_snow_is_listed_with_the_rain_but_not_in_a_report_of_the_first_edition(t
     evidence = evidence_of(pdf)
     first = replace(evidence, manifest=evidence.manifest.model_copy(update={"edition": 1}))
     assert "Snow" not in Pdf(draw(first).pdf).items["y"]
+
+
+def test_a_short_report_does_not_repeat_its_title_over_it():
+    evidence = evidence_of(Pdf((Path(__file__).parent / "0.2.0/losses.pdf").read_bytes()))
+    today = replace(evidence, manifest=evidence.manifest.model_copy(update={"edition": EDITION}))
+    first_page = Pdf(draw(today).pdf).reader.pages[0].extract_text()
+    assert first_page.lower().count("account of losses") == 1

@@ -40,7 +40,8 @@ def brief(
         ]
     section = Section("", [each for each in [*items, *closing] if each.blocks])
     report = common.assemble(evidence, details.title or label, method, cover, [section])
-    return replace(report, brief=label)
+    said = report.title == label and evidence.manifest.edition > 2
+    return replace(report, brief=True, kind="" if said else label)
 
 
 def item(title: str, *blocks: Block) -> Item:

@@ -168,8 +168,10 @@ class Report:
     issued_on: str
     cover: Cover
     sections: Sequence[Section]
-    brief: str = ""
-    """What a report is called that no standard itemises. It has no index, and is never a draft."""
+    kind: str = "Test report"
+    """It heads the first page."""
+    brief: bool = False
+    """No standard itemises it, so it has no index, and is never a draft."""
 
     @property
     def items(self) -> list[Item]:

@@ -201,7 +201,7 @@ def _draw_margins(
     canvas.setFillColor(theme.MUTED)
     running = f"{report.title}  ·  {report.cover.subject}"
     if page == 1:
-        kind = [] if report.brief == report.title else [report.brief.upper() or "TEST REPORT"]
+        kind = [report.kind.upper()] if report.kind else []
         issuer = [] if report.laboratory is NOT_PROVIDED else [report.laboratory]
         running = "  ·  ".join(kind + issuer)
     typeface.draw(canvas, left, head, typeface.shortened(running, 7.5, theme.WIDTH - 60), 7.5)

@@ -23,7 +23,7 @@ from pvassay_shared.schemas.report_details import Details, Sha256
 from pvassay_shared.timeline.period_bounds import Bound
 
 MANIFEST = "manifest.json"
-EDITION = 2
+EDITION = 3
 
 Version = Annotated[str, StringConstraints(pattern=r"^[0-9A-Za-z.+!-]{1,60}$")]
 Result = Evaluation | EctEvaluation | PviesEvaluation | Losses | Statement | CapacityTest
@@ -112,7 +112,8 @@ class Manifest(Model):
     """Of the evidence's form."""
     edition: int = 1
     """Of the pages. `verify` draws a report of its own release again, so a change to what they
-    print takes a new number, and keeps the old ones working. Edition 2 lists the logbook's snow."""
+    print takes a new number, and keeps the old ones working. Edition 2 lists the logbook's snow,
+    and 3 does not repeat a short report's title over it."""
     software: dict[str, Version]
     scope: Scope
     files: list[Entry]
