@@ -1,7 +1,7 @@
 """The waterfall against the simulator's true costs. The tolerances are the product's targets."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
@@ -207,6 +207,29 @@ def test_a_long_fault_of_the_best_of_a_few_inverters_is_not_blamed_on_the_others
     assert lost == approx([sim.truth.lost_kwh["underperformance"], *[0] * others], rel=0.15)
 
 
+@pytest.mark.parametrize(("second", "days"), [(0.06, 20), (0.1, 35), (0.16, 20), (0.16, 45)])
+def test_two_inverters_that_are_weak_at_once_do_not_hide_each_other(second, days):
+    spells = (
+        Spell(Trouble.DEAD_STRING, hour(20), hour(50), inverter=0, share=0.1),
+        Spell(Trouble.DEAD_STRING, hour(35), hour(days), inverter=1, share=second),
+    )
+    design = replace(SPOTLESS, ratings_w=(5000, 8000), dc_ac_ratio=1)
+    truth, result = accounted(design, days=120, spells=spells)
+    assert_adds_up(result)
+    lost = result.period.lost_kwh["underperformance"]
+    assert lost == approx(truth.lost_kwh["underperformance"], rel=0.1)
+
+
+def test_a_repair_on_the_day_that_the_sensor_was_changed_is_still_a_repair():
+    spell = Spell(Trouble.DEAD_STRING, hour(20), hour(20), inverter=0, share=0.1)
+    sim = run(replace(SPOTLESS, ratings_w=(5000, 8000), dc_ac_ratio=1), 80, (spell,))
+    log = sim.log.copy()
+    sensors = [own.column for own in sim.plant.channels if own.quantity == "poa_global"]
+    log.loc[log.timestamp.dt.date >= day(40), sensors] *= 1.07
+    lost = [own.lost_kwh["underperformance"] for own in losses_of(sim, log=log).inverters]
+    assert lost == approx([sim.truth.lost_kwh["underperformance"], 0], rel=0.15)
+
+
 def test_a_stalled_tracker_does_not_change_what_another_inverters_outage_cost():
     tracker = Mount(type="single-axis", max_angle_deg=55)
     site = replace(SPOTLESS.site, mount=tracker, cloudiness=0.1)
@@ -239,6 +262,17 @@ def test_logged_snow_is_soiling_and_not_downtime():
     result = losses_of(sim, logbook=pd.DataFrame([entry]))
     assert result.period.lost_kwh["downtime"] == 0
     assert result.period.lost_kwh["soiling"] == approx(sim.truth.lost_kwh["downtime"], rel=0.08)
+
+
+def test_snow_that_keeps_a_plant_under_its_set_point_is_not_curtailment():
+    site = replace(SPOTLESS.site, latitude=52, cloudiness=0.5)
+    asked = Spell(Trouble.CURTAILMENT, hour(12, 9.5), 5.5, share=0.4)
+    halved = [Spell(Trouble.DEAD_STRING, hour(12), 24, own, share=0.5) for own in range(6)]
+    sim = run(replace(SPOTLESS, site=site), 30, (asked, *halved), first=date(2021, 1, 1))
+    snowy = losses_of(sim).days[12].lost_kwh
+    true_kwh = sim.truth.lost_kwh["underperformance"]  # the faults stand in for the snow
+    assert snowy["curtailment"] == approx(sim.truth.lost_kwh["curtailment"], abs=0.05 * true_kwh)
+    assert snowy["soiling"] == approx(true_kwh, rel=0.15)
 
 
 def test_the_modules_temperature_is_modelled_where_it_is_not_measured():

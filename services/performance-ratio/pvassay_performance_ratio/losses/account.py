@@ -11,6 +11,7 @@ from datetime import date, timedelta
 
 from pvassay_performance_ratio.losses import scope
 from pvassay_performance_ratio.losses.calibration import level
+from pvassay_performance_ratio.losses.calibration.joint_faults import with_joint_faults
 from pvassay_performance_ratio.losses.calibration.sensor_checks import sensor_checks
 from pvassay_performance_ratio.losses.calibration.standing import standings, usual_standings
 from pvassay_performance_ratio.losses.calibration.wind import wind_share
@@ -96,6 +97,7 @@ def _long_view(
     wind = wind_share(history, own)
     history = history.with_wind(wind)
     calibration, first_day = level.calibrate(history, usual, own, wind), history.days.first
+    own = with_joint_faults(history, calibration.curve, own)
     series = level.daily_series(history, calibration.curve, own, logbook, first_day)
     trend, course = find_trend(series)
     of_sensors: list[Notice] = []
@@ -125,6 +127,7 @@ def since(
         return []
     history = History(plant, days).with_wind(view.calibration.wind)
     own = standings(history, view.calibration.usual)
+    own = with_joint_faults(history, view.calibration.curve, own)
     series = level.daily_series(history, view.calibration.curve, own, logbook, view.first_day)
     evidence = Evidence(history, view.calibration, own, series, carry_on(view.trend, series))
     return list(day_accounts(evidence, view.shown, (view.last_day - history.days.first).days + 1))

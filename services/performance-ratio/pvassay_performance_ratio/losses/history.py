@@ -151,10 +151,9 @@ class History:
     def plant_band(self) -> IntArray:
         return np.rint(self.over_planes(self.bins.band)).astype(np.intp)
 
-    @cached_property
-    def all_running(self) -> BoolArray:
-        """Mark the bins in which no inverter was down or silent."""
-        stops = self.stops[self.stops.kind > Stop.EDGE]
+    def without(self, *kinds: Stop) -> BoolArray:
+        """Mark the bins in which no inverter had a stop of these kinds."""
+        stops = self.stops[np.isin(self.stops.kind, kinds)]
         first, stop = self.bins_between(stops.start_ms, stops.end_ms)
         size = len(self.day) + 1
         begun, ended = (np.bincount(own, minlength=size).cumsum() for own in (first, stop))

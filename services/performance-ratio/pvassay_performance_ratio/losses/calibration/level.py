@@ -8,10 +8,11 @@ import pandas as pd
 
 from pvassay_performance_ratio.losses.calibration.standing import Standings
 from pvassay_performance_ratio.losses.history import History
+from pvassay_performance_ratio.losses.trends.dips import SNOW_C
 from pvassay_performance_ratio.losses.trends.series import DailySeries
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
 from pvassay_shared.schemas.energy.long_view import SKIES, Calibration
-from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, BANDS, Restraint
+from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, BANDS, Restraint, Stop
 from pvassay_shared.schemas.plant.logbook import Event, EventKind
 from pvassay_shared.timeline.civil_time import to_ms
 
@@ -19,7 +20,9 @@ FIRST_BAND = 150 // BAND_W_M2 + 1  # dimmer light says little about the level
 DIMNESS = 1000 / BAND_W_M2 / np.maximum(np.arange(BANDS) - 0.5, 0.5)
 """Full sun over each band's light."""
 
-_LEAST_LIGHT_H = 0.15
+_LEAST_LIGHT_H, _LEAST_DIM_H = 0.15, 0.03
+_FIRST_DIM_BAND = 2  # inverters wake in the one before
+_SNOWED = 0.8  # of the usual level
 _THIN_BAND = 0.05  # of the fullest band: one with less leans on those under it
 _UPPER_BANDS = 0.55  # those above this share of the highest show where the curve is heading
 _CARRIED_ON = 0.6  # of that slope, since losses in the wiring grow meanwhile
@@ -53,15 +56,21 @@ def daily_series(
     first_day: date,
 ) -> DailySeries:
     level, light = daily_level(history, curve, standings)
+    level[light <= _LEAST_LIGHT_H] = np.nan
+    # Dim light says little about the level, but it does show snow.
+    coldest_c = history.daily(lambda own: own.weather.coldest_c)
+    rough, dim = daily_level(history, curve, standings, _FIRST_DIM_BAND)
+    snowed = np.isnan(level) & (coldest_c < SNOW_C) & (rough < _SNOWED) & (dim > _LEAST_DIM_H)
+    level[snowed] = rough[snowed]
     warmed = history.daily(lambda own: own.weather.warmed_kwh_m2)
     soiled = history.daily(lambda own: own.weather.soiling_ratio_kwh_m2)
     return DailySeries(
         age_days=np.arange(len(history), dtype=np.float64) + (history.days.first - first_day).days,
-        level=np.log(np.where((light > _LEAST_LIGHT_H) & (level > 0), level, np.nan)),
+        level=np.log(np.where(level > 0, level, np.nan)),
         light=light,
         cloud=np.maximum(1 - ratio(clearness(history), clearest(history)), 0),
         warmth_k=ratio(history.daily(lambda own: own.weather.warmth_k_kwh_m2), warmed),
-        coldest_c=history.daily(lambda own: own.weather.coldest_c),
+        coldest_c=coldest_c,
         rain_mm=history.daily(lambda own: own.weather.rain_mm),
         washed=_washed(history, logbook),
         soiling_ratio=ratio(soiled, history.daily(lambda own: own.weather.soiling_measured_kwh_m2)),
@@ -69,14 +78,16 @@ def daily_series(
 
 
 def daily_level(
-    history: History, curve: FloatArray, standings: Standings
+    history: History, curve: FloatArray, standings: Standings, first_band: int = FIRST_BAND
 ) -> tuple[FloatArray, FloatArray]:
     """Give each day's level, and the hours of full sun on the whole plant that it rests on."""
-    bright = history.bins.band >= FIRST_BAND
-    due = history.bins.running_due_kwh * bright
-    made = history.by_day(np.sum(healthy_kwh(history, standings) * bright, axis=0))
-    expected = history.by_day(np.sum(due * on_curve(history, curve), axis=0))
-    return ratio(made, expected), history.by_day(due.sum(axis=0)) / history.units.rating_kw.sum()
+    made, expected, due = _daily_sums(history, curve, standings, first_band).sum(axis=1)
+    return ratio(made, expected), due / history.units.rating_kw.sum()
+
+
+def levels_by_array(history: History, curve: FloatArray, standings: Standings) -> FloatArray:
+    made, expected, due = _daily_sums(history, curve, standings, FIRST_BAND)
+    return ratio(made, expected * (due > _LEAST_LIGHT_H * history.units.plane_kw[:, None]))
 
 
 def healthy_kwh(history: History, standings: Standings) -> FloatArray:
@@ -99,6 +110,15 @@ def clearest(history: History) -> FloatArray:
     """Give the clearness of the clear days around each day."""
     window = pd.Series(clearness(history)).rolling(_CLEAR_WINDOW_DAYS, center=True, min_periods=5)
     return window.quantile(0.9).to_numpy()
+
+
+def _daily_sums(
+    history: History, curve: FloatArray, standings: Standings, first_band: int
+) -> FloatArray:
+    """Give what healthy inverters made, what the curve expects, and their due, by array and day."""
+    made, due = healthy_kwh(history, standings), history.bins.running_due_kwh
+    sums = np.array([made, due * on_curve(history, curve), due]) * (history.bins.band >= first_band)
+    return np.array([[*map(history.by_day, own)] for own in sums])
 
 
 def _curve(history: History, standings: Standings) -> FloatArray:
@@ -157,7 +177,8 @@ def _usual_limits(history: History) -> FloatArray:
 def _transfer(history: History) -> FloatArray:
     """Find what reaches the meter, from the time in which every inverter was heard and up."""
     bins = history.bins
-    whole = history.all_running & (bins.restraint <= Restraint.EXPORT_LIMIT)
+    whole = history.without(Stop.SILENT_EDGE, Stop.SILENT, Stop.DOWN)
+    whole &= bins.restraint <= Restraint.EXPORT_LIMIT
     metered, summed = (
         np.bincount(history.plant_band, own * whole, BANDS)
         for own in (bins.output_kwh * history.units.listed, bins.inverters_kwh)

@@ -11,9 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pvassay_performance_ratio.losses.history import History
 from pvassay_shared.arrays import BoolArray, FloatArray, ratio
 
+FEW = 4  # inverters in an array
+
 _LEAST_H = 0.2  # of full power, for a day to show a standing
 _WINDOW_DAYS = 15
-_FEW = 4  # inverters
 _MOST_VALUES = 250_000  # that are sorted at once
 _WEAK = 0.02  # by which the window's median lies under the usual standing
 _WEAK_FOR_A_DAY = 0.05
@@ -120,7 +121,7 @@ def _at_best(standing: FloatArray) -> FloatArray:
     """
     relative = standing / _leading(standing)
     best, median = _quantile(_smoothed(relative).T, 0.9), _quantile(relative.T, 0.5)
-    if len(best) <= _FEW:
+    if len(best) <= FEW:
         start = np.where(median > 1 - _ALWAYS_LOW_SDS * _USUAL_SCATTER, median, 1)
         relative = standing / _leading(standing / start, 0.5)
         best = np.minimum(best, _quantile(_smoothed(relative).T, 0.9))

@@ -8,10 +8,12 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from pvassay_performance_ratio.losses.calibration.level import DIMNESS, FIRST_BAND, upper_curve
+from pvassay_performance_ratio.losses.calibration.standing import FEW
 from pvassay_performance_ratio.losses.pricing.evidence import Evidence
+from pvassay_performance_ratio.losses.pricing.spells import Runs
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
 from pvassay_shared.schemas.energy.long_view import SKIES, Calibration
-from pvassay_shared.schemas.energy.loss_sums import BANDS, Restraint
+from pvassay_shared.schemas.energy.loss_sums import BANDS, Restraint, Stop
 
 _MOST_BINS, _MOST_VALUES = 8_000, 400_000  # the latter of bins × inverters: such a sample is plenty
 _LEAST_BINS = 20
@@ -49,7 +51,7 @@ def near_the_limits(evidence: Evidence) -> Calibration:
 
 
 def _telling_bins(evidence: Evidence) -> tuple[IntArray, FloatArray]:
-    """Sample the bins in which the whole plant ran near a limit, and give their weights."""
+    """Sample the bins in which the plant ran near a limit, and give their weights."""
     history, units = evidence.history, evidence.history.units
     bins, limit_kw = history.bins, evidence.limit_kw
     worth_kw = units.rating_kw * evidence.calibration.usual
@@ -60,7 +62,9 @@ def _telling_bins(evidence: Evidence) -> tuple[IntArray, FloatArray]:
     load = np.maximum(
         load, 1000 * units.plane_kw @ yields / (history.plant.export_limit_w or np.inf)
     )
-    ran = history.all_running & (evidence.restraint <= Restraint.EXPORT_LIMIT)
+    # A large plant always has an inverter down, and its other bins would be too few.
+    unsure = Stop.EDGE, Stop.SILENT_EDGE, Stop.SILENT, *[Stop.DOWN] * (len(units) <= FEW)
+    ran = history.without(*unsure) & (evidence.restraint <= Restraint.EXPORT_LIMIT)
     chosen = np.flatnonzero(ran & ~evidence.course.dips.days[history.day] & (load > _LEAST_LOAD))
     step = len(chosen) // min(_MOST_BINS, _MOST_VALUES // len(units)) + 1
     chosen = chosen[::step]
@@ -88,6 +92,9 @@ class _Sample:
         terms = np.broadcast_arrays(1, _TILT[band], self._swings.unsteady)
         self._terms = np.array(terms) * np.take_along_axis(upper, band, axis=1)
         self._worth_kw = (units.rating_kw * calibration.usual * evidence.standings.left[day]).T
+        down = history.stops[history.stops.kind == Stop.DOWN]
+        spans = chosen.searchsorted(history.bins_between(down.start_ms, down.end_ms))
+        self._worth_kw *= 1 - Runs(down.inverter, *spans).painted((len(chosen), len(units))).T
         limit_kw = evidence.limit_kw[day].T
         self._limit_kwh = np.where(limit_kw > 0, limit_kw, np.inf) * hours
         transfer = calibration.transfer[history.plant_band[chosen]] / units.listed

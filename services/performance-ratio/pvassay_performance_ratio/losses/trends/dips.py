@@ -9,13 +9,14 @@ import numpy as np
 from pvassay_performance_ratio.losses.trends.series import DailySeries, robust_sd
 from pvassay_shared.arrays import BoolArray
 
+SNOW_C = 4  # with the coldest daylight under this, a dip is snow
+
 _LEAST_FALL = 0.05
 _FALL_SDS = 5
 _DEEPEST_DUST = 0.15
 _CLEANING_MM = 2
 _LONGEST_DAYS = 120  # a fall that outlasts this is a step: the plant or its sensor has changed
 _FEW_DAYS, _DAYS_REMEMBERED = 5, 21  # the level before a fall is the lower of their medians
-_SNOW_C = 4  # with the coldest daylight under this, a dip is snow
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def find_dips(series: DailySeries) -> Dips:
         stop = place + (int(recovered.argmax()) if recovered.any() else len(recovered))
         days, ending = known[place:stop], known[min(stop, len(known) - 1)]
         depth = usual - float(np.median(series.level[days[:_FEW_DAYS]]))
-        if series.coldest_c[days[0]] < _SNOW_C and days[-1] - days[0] < _LONGEST_DAYS:
+        if series.coldest_c[days[0]] < SNOW_C and days[-1] - days[0] < _LONGEST_DAYS:
             dips.snow[days] = True
         elif days[-1] - days[0] >= _LONGEST_DAYS:
             dips.steps.append((int(days[0]), depth))
