@@ -1,7 +1,11 @@
 import gc
+import os
 
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+# The tests fill every core, so a process's idle BLAS threads would only spin in another's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 pytest_plugins = ["tests.support.stack", "tests.support.servers"]
 
@@ -12,6 +16,11 @@ settings.load_profile("seeded")
 # Hypothesis also draws on the constants of whichever of our modules are loaded. That depends on
 # the tests that ran before, and would give a seeded test other examples from run to run.
 providers._get_local_constants = lambda: providers._local_constants
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the tests of servers spend much of their time waiting."""
+    return (os.cpu_count() or 1) + 1
 
 
 def pytest_collection_finish():
