@@ -29,6 +29,8 @@ from tests.support.losses import (
 
 TOLERANCES = {"downtime": 0.01, "curtailment": 0.03, "underperformance": 0.15, "clipping": 0.2}
 ROOFS = tuple(Mount(type="fixed", tilt_deg=20, azimuth_deg=way) for way in (90, 270))
+NORTHERN = replace(SPOTLESS, site=replace(SPOTLESS.site, latitude=52, cloudiness=0.6))
+NEW_YEAR = date(2021, 1, 1)
 HEARD = tuple(spell for spell in EVENTFUL if spell.trouble is not Trouble.SILENT_OUTAGE)
 PLANTS = {
     "meter": (SPOTLESS, EVENTFUL),
@@ -265,14 +267,27 @@ def test_logged_snow_is_soiling_and_not_downtime():
 
 
 def test_snow_that_keeps_a_plant_under_its_set_point_is_not_curtailment():
-    site = replace(SPOTLESS.site, latitude=52, cloudiness=0.5)
-    asked = Spell(Trouble.CURTAILMENT, hour(12, 9.5), 5.5, share=0.4)
-    halved = [Spell(Trouble.DEAD_STRING, hour(12), 24, own, share=0.5) for own in range(6)]
-    sim = run(replace(SPOTLESS, site=site), 30, (asked, *halved), first=date(2021, 1, 1))
-    snowy = losses_of(sim).days[12].lost_kwh
+    asked = Spell(Trouble.CURTAILMENT, hour(13, 9.5), 6, share=0.4)
+    halved = [Spell(Trouble.DEAD_STRING, hour(13), 24, own, share=0.5) for own in range(6)]
+    sim = run(fitted(NORTHERN, set_point=False), 30, (asked, *halved), first=NEW_YEAR)
+    snowy = losses_of(sim).days[13].lost_kwh
     true_kwh = sim.truth.lost_kwh["underperformance"]  # the faults stand in for the snow
     assert snowy["curtailment"] == approx(sim.truth.lost_kwh["curtailment"], abs=0.05 * true_kwh)
     assert snowy["soiling"] == approx(true_kwh, rel=0.15)
+
+
+@pytest.mark.parametrize("inverters", [1, 3])
+def test_an_outage_of_the_whole_plant_lasts_through_days_too_dark_to_show_it(inverters):
+    spells = tuple(
+        Spell(Trouble.OUTAGE, hour(184, 13), hour(10, -2), own) for own in range(inverters)
+    )
+    design = replace(NORTHERN, ratings_w=(100_000,) * inverters)
+    sim = run(design, 210, spells, first=NEW_YEAR - timedelta(180))
+    noon_w_m2 = sim.log.groupby(sim.log.timestamp.dt.date).poa_1.max()
+    assert noon_w_m2[date(2021, 1, 7) : date(2021, 1, 12)].max() < 100
+    result = losses_of(sim)
+    assert len([own for own in result.incidents if own.cause == "downtime"]) == 1
+    assert result.period.lost_kwh["downtime"] == approx(sim.truth.lost_kwh["downtime"], rel=0.03)
 
 
 def test_the_modules_temperature_is_modelled_where_it_is_not_measured():

@@ -14,12 +14,13 @@ from pvassay_performance_ratio.losses.trends.separation import Course
 from pvassay_performance_ratio.losses.trends.series import DailySeries
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio
 from pvassay_shared.schemas.energy.long_view import Calibration
-from pvassay_shared.schemas.energy.loss_sums import Restraint
+from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, Restraint
 
 _TRUSTED_LIGHT_H = 0.3  # a day's level with this much light counts as much as the trend's
 _ENOUGH_PEERS = 0.2  # the share of an array that must run for it to speak for the rest
 _BY_THE_WEATHER = (0.97, 1.03)
 _FREEZING_C = 0
+_ASLEEP_BAND = 100 // BAND_W_M2  # up to here, a plant that gives nothing may only be asleep
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,9 @@ class Evidence:
 
     @cached_property
     def under(self) -> dict[Restraint, BoolArray]:
-        """Mark each restraint's bins. A set-point holds through a grid outage."""
+        """Mark each restraint's bins. Snow lies through a set-point, and both through an outage."""
         marks = {own: self.restraint == own for own in Restraint}
+        marks[Restraint.SNOW] |= self._snowed[self.history.day]
         marks[Restraint.CURTAILMENT] |= np.isfinite(self.history.allowed_kwh)
         return marks
 
@@ -51,7 +53,8 @@ class Evidence:
         history, restraint = self.history, self.restraint
         others_ran = (history.bins.output_kwh > 0) & (restraint < Restraint.GRID_OUTAGE)
         others_ran &= history.bins.restraint != Restraint.SNOW
-        return history.light_kwh_m2 * ((restraint < Restraint.SNOW) | others_ran)
+        bright = (history.plant_band > _ASLEEP_BAND) & (restraint < Restraint.SNOW)
+        return history.light_kwh_m2 * (bright | others_ran)
 
     @cached_property
     def spells(self) -> Spells:
@@ -100,7 +103,8 @@ class Evidence:
     def has_peers(self) -> BoolArray:
         """Arrays × bins: whether enough inverters ran freely to speak for the rest."""
         bins, rating_kw = self.history.bins, self.history.units.plane_kw[:, None]
-        return bins.running_due_kwh > _ENOUGH_PEERS * rating_kw * bins.corrected_kwh_m2
+        enough = bins.running_due_kwh > _ENOUGH_PEERS * rating_kw * bins.corrected_kwh_m2
+        return enough & (bins.running_kwh > 0)
 
     @cached_property
     def likely_yield_h(self) -> FloatArray:

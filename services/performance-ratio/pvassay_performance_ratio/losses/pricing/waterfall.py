@@ -49,6 +49,7 @@ class Block:
         self._export_kwh = self._hours * (history.plant.export_limit_w or np.inf) / 1000
         self._output_kwh = history.bins.output_kwh[bins]
         self._exporting = self._restraint == Restraint.EXPORT_LIMIT
+        self._snowed = evidence.under[Restraint.SNOW][bins]
         self._metered = not history.plant.sums_inverters
         self._unheard = self._painted(spells.unheard)
         # With no meter, an inverter that nobody heard leaves with its share of the rating.
@@ -70,7 +71,7 @@ class Block:
         """The part of those that each restraint of the whole plant cost."""
         self.reference_kwh = self._whole(history.bins.light_kwh_m2)
         self._price_the_healthy_plant()
-        self._price_the_restraints(self._price_the_faults())
+        self._price_the_restraints(*self._price_the_faults())
         self.unknown = self._painted(spells.unknown) * (1 - self.down)
         could_h = self._of_each(evidence.likely_yield_h)
         self.unknown_kwh = (self.unknown * could_h) @ self._units.rating_kw
@@ -107,13 +108,13 @@ class Block:
         most = np.maximum(self._sent(new) - np.minimum(self._output_kwh, self._export_kwh), 0)
         cut *= np.minimum(ratio(most, self._sent(cut) * self._exporting, 1), 1)[:, None]
         # What lay under snow was never there to clip.
-        snowed = self._restraint == Restraint.SNOW
+        cut[self._snowed] = 0
         self._unsnowed_kwh = whole * soiled
-        lost[Cause.CLIPPING] = self._sent(cut) * ~snowed
-        self.by_inverter[Cause.CLIPPING] = self.by_day(cut * (self._transfer * ~snowed)[:, None])
+        lost[Cause.CLIPPING] = self._sent(cut)
+        self.by_inverter[Cause.CLIPPING] = self.by_day(cut * self._transfer[:, None])
 
-    def _price_the_faults(self) -> FloatArray:
-        """Give what the faults left."""
+    def _price_the_faults(self) -> tuple[FloatArray, FloatArray]:
+        """Give what a healthy plant would have sent at the day's level, and what faults left."""
         likely = self._potential(self.evidence.likely_yield_h)
         weak = likely * self.evidence.standings.left[self.day]
         whole, faulty = (
@@ -149,13 +150,15 @@ class Block:
         self._price_weakness(due, _shared_out(up - left, stages[1] - stages[2]))
         self.by_inverter[Cause.DOWNTIME] *= self.by_day(self.lost[Cause.DOWNTIME])[:, None] > 0
         self.lost[Cause.DOWNTIME] = self._never_a_gain(self.lost[Cause.DOWNTIME])
-        return left + (self._unsnowed_kwh - healthy) * (self._restraint == Restraint.SNOW)
+        return healthy, left
 
-    def _price_the_restraints(self, left_kwh: FloatArray) -> None:
+    def _price_the_restraints(self, healthy_kwh: FloatArray, left_kwh: FloatArray) -> None:
         held_kwh = np.minimum(left_kwh, self.evidence.history.allowed_kwh[self.bins])
         for restraint, cause in CAUSE_OF.items():
             short = (held_kwh - self._output_kwh) * (self._restraint == restraint)
-            if restraint is Restraint.CURTAILMENT:
+            if restraint is Restraint.SNOW:
+                short += (self._unsnowed_kwh - healthy_kwh) * self._snowed
+            elif restraint is Restraint.CURTAILMENT:
                 short += left_kwh - held_kwh
             own = self._never_a_gain(short)
             self.lost[cause] = self.lost.get(cause, 0) + own
