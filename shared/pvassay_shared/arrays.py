@@ -33,7 +33,7 @@ def sums_between(amounts: FloatArray, cuts: IntArray) -> FloatArray:
     return sums
 
 
-def sums_within(amounts: FloatArray, first: IntArray, stop: IntArray) -> FloatArray:
+def sums_within(amounts: FloatArray | BoolArray, first: IntArray, stop: IntArray) -> FloatArray:
     """Sum what is present of each `amounts[first:stop]`."""
     running = np.append(0, np.nancumsum(amounts))
     return running[stop] - running[first]

@@ -68,6 +68,23 @@ def test_hourly_means_under_broken_cloud_still_show_the_clipping(declared):
     assert abs(result.period.share_pct(result.period.lost_kwh["unexplained"])) < 0.5
 
 
+def test_a_plant_that_clips_only_between_clouds_shows_it():
+    design = fitted(replace(NORTHERN, dc_ac_ratio=1.15), interval_min=60)
+    truth, result = accounted(design, days=180, spells=())
+    assert truth.lost_kwh["clipping"] < 0.005 * truth.reference_kwh
+    assert result.period.lost_kwh["clipping"] == approx(truth.lost_kwh["clipping"], rel=0.2)
+
+
+def test_unheard_inverters_take_more_of_the_export_limit_when_another_fails():
+    design = fitted(
+        replace(SPOTLESS, ratings_w=(100_000,) * 12, export_limit_w=700_000), meter=False
+    )
+    unheard = (Spell(Trouble.LOST_SIGNAL, hour(20), hour(8), own) for own in (1, 2, 3))
+    spells = Spell(Trouble.OUTAGE, hour(20), hour(8), inverter=0), *unheard
+    truth, result = accounted(design, days=50, spells=spells)
+    assert result.period.lost_kwh["downtime"] == approx(truth.lost_kwh["downtime"], rel=0.01)
+
+
 @pytest.fixture(scope="module")
 def result():
     return accounted(SPOTLESS, spells=EVENTFUL)[1]
@@ -276,11 +293,9 @@ def test_snow_that_keeps_a_plant_under_its_set_point_is_not_curtailment():
     assert snowy["soiling"] == approx(true_kwh, rel=0.15)
 
 
-@pytest.mark.parametrize("inverters", [1, 3])
-def test_an_outage_of_the_whole_plant_lasts_through_days_too_dark_to_show_it(inverters):
-    spells = tuple(
-        Spell(Trouble.OUTAGE, hour(184, 13), hour(10, -2), own) for own in range(inverters)
-    )
+@pytest.mark.parametrize(("down", "inverters"), [(1, 1), (3, 3), (1, 6)])
+def test_an_outage_lasts_through_days_too_dark_to_show_it(down, inverters):
+    spells = tuple(Spell(Trouble.OUTAGE, hour(184, 13), hour(10, -2), own) for own in range(down))
     design = replace(NORTHERN, ratings_w=(100_000,) * inverters)
     sim = run(design, 210, spells, first=NEW_YEAR - timedelta(180))
     noon_w_m2 = sim.log.groupby(sim.log.timestamp.dt.date).poa_1.max()

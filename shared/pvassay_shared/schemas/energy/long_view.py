@@ -7,9 +7,6 @@ from pvassay_shared.schemas.base import Model, Notice
 from pvassay_shared.schemas.energy.columns import Column, Columnar
 from pvassay_shared.schemas.energy.losses import Cause, Degradation, Level, SoilingMethod
 
-SKIES = 5
-"""The kinds of sky: one for a logger's short intervals, and four for its long ones."""
-
 
 class Habits(Model):
     """How one plant's level scatters, and how its dirt comes and goes.
@@ -65,7 +62,11 @@ class Calibration(Columnar):
     unclipped_curve: Column
     """The same in steady light and with no limit. It differs only in the bands near a limit."""
     broken: Column
-    """For each kind of sky, the share of an interval that is by turns sun and shade."""
+    """How the light within an interval departs from the usual, in five numbers.
+
+    They add to the logarithm of its spread and to the power by which that grows, for short
+    intervals and then for long ones. The last adds to the logarithm of the sun between clouds.
+    """
     usual: Column
     """Each inverter's usual standing among its peers."""
     limit_kw: Column

@@ -11,7 +11,7 @@ from pvassay_performance_ratio.losses.history import History
 from pvassay_performance_ratio.losses.trends.dips import SNOW_C
 from pvassay_performance_ratio.losses.trends.series import DailySeries
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
-from pvassay_shared.schemas.energy.long_view import SKIES, Calibration
+from pvassay_shared.schemas.energy.long_view import Calibration
 from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, BANDS, Restraint, Stop
 from pvassay_shared.schemas.plant.logbook import Event, EventKind
 from pvassay_shared.timeline.civil_time import to_ms
@@ -40,7 +40,7 @@ def calibrate(
     return Calibration(
         curve=curve,
         unclipped_curve=curve,
-        broken=np.zeros(SKIES),
+        broken=np.zeros(5),
         usual=usual,
         limit_kw=_usual_limits(history),
         transfer=_transfer(history),

@@ -8,8 +8,9 @@ import numpy as np
 from pvassay_performance_ratio.losses.calibration.level import healthy_kwh, on_curve
 from pvassay_performance_ratio.losses.calibration.standing import Standings
 from pvassay_performance_ratio.losses.history import History
+from pvassay_performance_ratio.losses.pricing.moments import Moments, moments_of
 from pvassay_performance_ratio.losses.pricing.spells import Runs, Spells, find_spells
-from pvassay_performance_ratio.losses.pricing.swings import Moments, Swings
+from pvassay_performance_ratio.losses.pricing.swings import Swings
 from pvassay_performance_ratio.losses.trends.separation import Course
 from pvassay_performance_ratio.losses.trends.series import DailySeries
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio
@@ -20,7 +21,8 @@ _TRUSTED_LIGHT_H = 0.3  # a day's level with this much light counts as much as t
 _ENOUGH_PEERS = 0.2  # the share of an array that must run for it to speak for the rest
 _BY_THE_WEATHER = (0.97, 1.03)
 _FREEZING_C = 0
-_ASLEEP_BAND = 100 // BAND_W_M2  # up to here, a plant that gives nothing may only be asleep
+# Up to these bands an inverter may only be asleep: beside others that deliver, and with none.
+_ASLEEP_BESIDE, _ASLEEP_ALONE = 50 // BAND_W_M2, 100 // BAND_W_M2
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,14 @@ class Evidence:
     @cached_property
     def telling_kwh_m2(self) -> FloatArray:
         """The light in which a stopped inverter could be told from a running one."""
-        history, restraint = self.history, self.restraint
-        others_ran = (history.bins.output_kwh > 0) & (restraint < Restraint.GRID_OUTAGE)
-        others_ran &= history.bins.restraint != Restraint.SNOW
-        bright = (history.plant_band > _ASLEEP_BAND) & (restraint < Restraint.SNOW)
-        return history.light_kwh_m2 * (bright | others_ran)
+        history = self.history
+        asleep = np.where(history.bins.output_kwh > 0, _ASLEEP_BESIDE, _ASLEEP_ALONE)
+        return history.light_kwh_m2 * (self._in_view & (history.plant_band > asleep))
 
     @cached_property
     def spells(self) -> Spells:
-        return find_spells(self.history, self.telling_kwh_m2, self._could_kwh, self.calibration)
+        seen = self._in_view, self.telling_kwh_m2
+        return find_spells(self.history, *seen, self._could_kwh, self.calibration)
 
     @cached_property
     def limit_kw(self) -> FloatArray:
@@ -117,18 +118,15 @@ class Evidence:
     @cached_property
     def moments(self) -> Moments:
         """Their yields are multiples of the bin's mean."""
-        swinging = self._swinging
-        return Moments(swinging.times[self._kinds], swinging.yields[self._kinds] / swinging.mean)
+        return self._swinging._replace(yields=self._swinging.yields / self._swinging.mean)
 
     @cached_property
-    def even_times(self) -> FloatArray:
-        """The same moments' times under an even sky."""
-        return self.swings.moments(0 * self.calibration.broken).times[self._kinds]
-
-    @cached_property
-    def _kinds(self) -> BoolArray:
-        """Mark the kinds of moment that take any time."""
-        return np.asarray(self._swinging.times.any(axis=1))
+    def _in_view(self) -> BoolArray:
+        """Mark the lit bins in which no stop of the whole plant hides an inverter's own."""
+        bins, restraint = self.history.bins, self.restraint
+        others_ran = (bins.output_kwh > 0) & (restraint < Restraint.GRID_OUTAGE)
+        others_ran &= bins.restraint != Restraint.SNOW
+        return (self.history.light_kwh_m2 > 0) & ((restraint < Restraint.SNOW) | others_ran)
 
     def _could_kwh(self, inverters: IntArray, bins: IntArray) -> FloatArray:
         """Give what some inverters would have made in some bins, or 0 under a restraint."""
@@ -141,7 +139,7 @@ class Evidence:
 
     @cached_property
     def _swinging(self) -> Moments:
-        return self.swings.moments(self.calibration.broken)
+        return moments_of(self.swings, self.calibration.broken)
 
     @cached_property
     def _on_curve_h(self) -> FloatArray:

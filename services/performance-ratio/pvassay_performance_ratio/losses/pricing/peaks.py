@@ -5,14 +5,14 @@ limits begin. It is fitted again there, together with the peaks that a logger's 
 """
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from pvassay_performance_ratio.losses.calibration.level import DIMNESS, FIRST_BAND, upper_curve
 from pvassay_performance_ratio.losses.calibration.standing import FEW
 from pvassay_performance_ratio.losses.pricing.evidence import Evidence
+from pvassay_performance_ratio.losses.pricing.moments import moments_of, spread_terms
 from pvassay_performance_ratio.losses.pricing.spells import Runs
 from pvassay_shared.arrays import BoolArray, FloatArray, IntArray, ratio, sums_by
-from pvassay_shared.schemas.energy.long_view import SKIES, Calibration
+from pvassay_shared.schemas.energy.long_view import Calibration
 from pvassay_shared.schemas.energy.loss_sums import BANDS, Restraint, Stop
 
 _MOST_BINS, _MOST_VALUES = 8_000, 400_000  # the latter of bins × inverters: such a sample is plenty
@@ -21,12 +21,12 @@ _LEAST_LOAD = 0.45  # of a limit
 _LOAD_WIDTH = 0.25  # a bin that lies this far under a limit counts for 1 / e
 _ASTRAY = 0.3  # a bin that is off by more than this has some other cause
 _SCATTER = 0.02  # of the yield over an hour
-_ROUNDS = 3
+_ROUNDS = 4
 _PIVOT = 1.25  # the dimness about which the curve tilts: that of 800 W/m²
 # What is fitted: the curve's height and tilt, `swung`, and then `broken`.
-_PRIOR_SD = np.array([0.03, 0.05, 0.1, *[1] * SKIES])
-_BOUNDS = [-np.inf] * 3 + [0] * SKIES, [np.inf] * 3 + [1] * SKIES
-_ENDS = np.zeros(SKIES), np.ones(SKIES)
+_PRIOR_SD = np.array([0.03, 0.05, 0.1, 0.7, 0.2, 0.7, 0.2, 0.03])
+_STEP = 0.005
+_WIDER, _BRIGHTER = _STEP * np.array([[1, 0, 1, 0, 0], [0, 0, 0, 0, 1]])
 _TILT = 1 - DIMNESS / _PIVOT
 
 
@@ -102,24 +102,24 @@ class _Sample:
         self._output_kwh = bins.output_kwh[chosen] / transfer
 
     def bettered(self, found: FloatArray) -> FloatArray:
-        swings, yield_h = (
-            self._swings,
-            self._yield_h * np.exp(np.tensordot(found[:3], self._terms, 1)),
-        )
-        sent, rising = map(np.array, zip(*map(self._limited, yield_h * swings.yields), strict=True))
-        times, even, broken = (swings.moments(own).times for own in (found[3:], *_ENDS))
+        yield_h = self._yield_h * np.exp(np.tensordot(found[:3], self._terms, 1))
+        times, _, yields = moments_of(self._swings, found[3:])
+        sent, rising = map(np.array, zip(*map(self._limited, yield_h * yields), strict=True))
         expected = np.sum(times * sent, axis=0)
-        slopes = np.vstack(
-            [
-                np.einsum("kb,kab,tab->tb", times, rising, self._terms),
-                np.sum((broken - even) * sent, axis=0) * (swings.sky == np.arange(SKIES)[:, None]),
-            ]
-        )
+
+        def slope(step: FloatArray) -> FloatArray:
+            moved = moments_of(self._swings, found[3:] + step)
+            gained = np.sum(rising * ratio(moved.yields - yields, yields, 0), axis=1)
+            return (np.sum(moved.times * (sent + gained), axis=0) - expected) / _STEP
+
+        of_the_curve = np.einsum("kb,kab,tab->tb", times, rising, self._terms)
+        of_the_spread = slope(_WIDER) * spread_terms(self._swings)
+        slopes = np.vstack([of_the_curve, of_the_spread, slope(_BRIGHTER)])
         slopes, beyond = (ratio(own, expected, 0) for own in (slopes, self._output_kwh - expected))
         scale = np.sqrt(self._weights * (np.abs(beyond) < _ASTRAY))
         terms = np.vstack([(slopes * scale).T, np.diag(1 / _PRIOR_SD)])
         aims = np.append((beyond + found @ slopes) * scale, np.zeros(len(found)))
-        return np.asarray(lsq_linear(terms, aims, _BOUNDS, method="bvls").x)
+        return np.linalg.lstsq(terms, aims, rcond=None)[0]
 
     def _limited(self, yield_h: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Give what the limits let through, and each array's part of it that is under them."""

@@ -92,9 +92,13 @@ class Spells:
 
 
 def find_spells(
-    history: History, telling_kwh_m2: FloatArray, could_kwh: Could, calibration: Calibration
+    history: History,
+    in_view: BoolArray,
+    telling_kwh_m2: FloatArray,
+    could_kwh: Could,
+    calibration: Calibration,
 ) -> Spells:
-    """`telling_kwh_m2` is the light in which an inverter that was up would have shown it."""
+    """A stop counts if it was ever `in_view`. Two are one, unless telling light lay between."""
     stops = history.stops
     runs = Runs(stops.inverter, *history.bins_between(stops.start_ms, stops.end_ms))
     silent = np.isin(stops.kind, (Stop.SILENT, Stop.SILENT_EDGE))
@@ -103,8 +107,8 @@ def find_spells(
         judged = runs[silent], spell[silent], verdict[silent] == Verdict.DOWN
         partly[silent] = _down_in_part(history, *judged, could_kwh, calibration)
     verdict[partly] = Verdict.DOWN
-    telling = sums_within(telling_kwh_m2, runs.first, runs.stop) > 0
-    down = telling & ((stops.kind == Stop.DOWN) | (silent & (verdict == Verdict.DOWN)))
+    seen = sums_within(in_view, runs.first, runs.stop) > 0
+    down = seen & ((stops.kind == Stop.DOWN) | (silent & (verdict == Verdict.DOWN)))
     size = len(telling_kwh_m2) + 1
     first, stop = (runs.inverter * size + own for own in (runs.first, runs.stop))
     edges = (stops.kind == Stop.EDGE) & (np.isin(first, stop[down]) | np.isin(stop, first[down]))

@@ -1,52 +1,40 @@
-"""How the light swings within a logger's interval, which its mean hides from a limit.
+"""What the logs show of how the light swung within each interval.
 
-Under broken cloud the light is by turns that of a clear sky and that of shade. Under any sky it
-climbs or sinks with the sun. The clear sky is the plant's own brightest light of those weeks.
+The clear sky is the plant's own brightest light of those weeks.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pvassay_performance_ratio.losses.history import History
 from pvassay_shared.arrays import DAY_MS, HOUR_MS, BoolArray, FloatArray, IntArray, ratio, sums_by
-from pvassay_shared.schemas.energy.loss_sums import LONG_INTERVAL_MS
+from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, LONG_INTERVAL_MS
 
-_JUMPS = (0, 0.03, 0.1, 0.25)  # in clearness from one interval to the next: each starts a sky
-_SHADE = 0.25  # ours: the share of a clear sky's light that is left when a cloud hides the sun
 _CLEAR_WINDOW_DAYS, _CLEAR_QUANTILE = 31, 0.9
 _STEEPEST = 0.5
-_HEAT_LOSS = 0.08  # for each kW/m² more: modules warm by about 23 K, and lose 0.35 % for each
 _EVEN_SD = 1 / np.sqrt(12)  # of values spread evenly over a range of 1
-
-
-class Moments(NamedTuple):
-    """The kinds of moment in each bin."""
-
-    times: FloatArray
-    """Kinds × bins: their shares of its time."""
-    yields: FloatArray
-    """Kinds × arrays × bins: multiples of the yield in steady light."""
-
-    @property
-    def mean(self) -> FloatArray:
-        return np.asarray(np.einsum("kb,kab->ab", self.times, self.yields))
 
 
 @dataclass(frozen=True)
 class Swings:
     """Its arrays have a value for each bin."""
 
-    sky: IntArray
-    """0 where a bin merges short intervals, and else higher the more its neighbours differ."""
+    timed: BoolArray
+    """Whether it is one long interval, with its time of day. Otherwise it merges short ones."""
+    clearness: FloatArray
+    """The plant's light over the clear sky's."""
+    jump: FloatArray
+    """By how much that differs from the neighbouring intervals'."""
     unsteady: FloatArray
     """The share by which short intervals' light stood out from their neighbours'."""
-    sunny: FloatArray
-    """The share of the time in the sun, were all of it sun or shade."""
-    yields: FloatArray
-    """As in `Moments`: under an even sky, then in the sun, and last in the shade."""
+    light: FloatArray
+    """Arrays × bins, as are those that follow, in kW/m²."""
+    clear: FloatArray
+    """The clear sky's light, as a multiple of that."""
+    slope: FloatArray
+    """The scatter under an even sky, as the sun climbs or sinks through the interval or band."""
 
     @classmethod
     def of(cls, history: History) -> "Swings":
@@ -56,39 +44,27 @@ class Swings:
         timed = (history.by_day((length_ms > HOUR_MS) & (whole > 0)) == 0)[history.day]
         brightest = np.maximum.reduceat(whole, history.day.searchsorted(history.places))
         clear = light * ratio(_clear(history.on_calendar(brightest))[history.day, 0], whole, 1)
-        slopes = [np.zeros(light.shape)]
+        rise = ratio(np.full(light.shape, BAND_W_M2 / 1000), light, 0)
         if timed.any():
             before, at, after = _clear_course(history, timed)
             clear = np.where(timed, at, clear)
-            slope = _EVEN_SD * timed * ratio((after - before) / 2, at, 0)
-            slopes = [way * slope.clip(-_STEEPEST, _STEEPEST) for way in (-1, 1)]
+            rise = np.where(timed, ratio(np.abs(after - before) / 2, at, 0), rise)
         clear = np.fmax(clear, light)
         clearness = ratio(whole, history.over_planes(clear), 1)
         jumps = np.pad(np.abs(np.diff(clearness)), 1)
-        sunny = np.maximum(clearness - _SHADE, 0) / (1 - _SHADE)
-        sun = np.minimum(ratio(clear, light, 1), ratio(np.ones(len(sunny)), sunny, 1))
-        shade = ratio(1 - sunny * sun, 1 - sunny, 1)
-        lights = np.array([*(own * (1 + slope) for own in (1, sun) for slope in slopes), shade])
         swing = ratio(history.over_planes(history.swing_kwh_m2), history.light_kwh_m2, 0)
         return cls(
-            sky=timed * np.digitize(np.maximum(jumps[:-1], jumps[1:]), _JUMPS),
+            timed=timed,
+            clearness=clearness,
+            jump=np.where(timed, np.maximum(jumps[:-1], jumps[1:]), swing * clearness),
             unsteady=np.minimum(swing, _STEEPEST) * ~timed,
-            sunny=sunny,
-            yields=lights * (1 - _HEAT_LOSS * light * (lights - 1)),
+            light=light,
+            clear=ratio(clear, light, 1),
+            slope=_EVEN_SD * np.minimum(rise, _STEEPEST),
         )
 
     def __getitem__(self, bins: IntArray) -> "Swings":
         return Swings(**{name: own[..., bins] for name, own in vars(self).items()})
-
-    def moments(self, broken: FloatArray) -> Moments:
-        """`broken` is the share of the time that is either sun or shade, under each sky.
-
-        For short intervals, it is that share over how unsteady they are.
-        """
-        share = broken[self.sky] * np.where(self.sky, 1, self.unsteady) * (self.sunny < 1)
-        slopes = len(self.yields) // 2
-        times = np.repeat([1 - share, share * self.sunny], slopes, axis=0) / slopes
-        return Moments(np.vstack([times, share * (1 - self.sunny)]), self.yields)
 
 
 def _clear_course(history: History, timed: BoolArray) -> FloatArray:

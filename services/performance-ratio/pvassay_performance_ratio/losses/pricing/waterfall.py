@@ -14,7 +14,7 @@ from pvassay_shared.schemas.energy.loss_sums import SUNNY_W_M2, Restraint
 from pvassay_shared.schemas.energy.losses import Cause
 
 _BLOCK_VALUES = 150_000  # bins × inverters, worked at once
-_ROUNDS = 3
+_ROUNDS = 6
 _BIN_SCATTER = 0.01  # of the output about its estimate, in even light
 _OVER_A_LIMIT = 1.015  # as much as an instrument's noise may seem to pass it by
 _FEW_WEAK = 0.1  # of the rating
@@ -46,7 +46,6 @@ class Block:
         self.days: IntArray = self.day[self._cuts]
         self._hours, self._restraint = history.bins.hours[bins], evidence.restraint[bins]
         self._transfer = evidence.calibration.transfer[history.plant_band[bins]]
-        self._export_kwh = self._hours * (history.plant.export_limit_w or np.inf) / 1000
         self._output_kwh = history.bins.output_kwh[bins]
         self._exporting = self._restraint == Restraint.EXPORT_LIMIT
         self._snowed = evidence.under[Restraint.SNOW][bins]
@@ -54,14 +53,12 @@ class Block:
         self._unheard = self._painted(spells.unheard)
         # With no meter, an inverter that nobody heard leaves with its share of the rating.
         self._rating_kw = self._units.rating_kw * (1 - self._unheard * (not self._metered))
-        if history.plant.export_limit_w:
-            heard = self._rating_kw.sum(axis=1) / self._units.rating_kw.sum()
-            self._export_kwh *= np.maximum(heard, 1e-9)
+        self._export_kwh = self._export_limit_kwh(running=1)
         limit_kw = evidence.limit_kw[self.day]
         self._limit_kwh = np.where(limit_kw > 0, limit_kw, np.inf) * self._hours[:, None]
 
         self._has_peers = evidence.has_peers[:, bins].all(axis=0)
-        self._times, self._yields = (own[..., bins] for own in evidence.moments)
+        self._times, self._calm_times, self._yields = (own[..., bins] for own in evidence.moments)
 
         self.lost: dict[Cause, FloatArray] = {}
         """In each bin."""
@@ -123,6 +120,7 @@ class Block:
         capped, weakened = (np.einsum("mb,mbi->bi", self._times, own) for own in (whole, faulty))
         self.down = self._down(weakened)
         running = 1 - self.down
+        healthy_limit_kwh, self._export_kwh = self._export_kwh, self._export_limit_kwh(running)
         stages = [capped, capped * running, weakened * running]
         could = np.array([self._stages(*own, running) for own in zip(whole, faulty, strict=True)])
         steady = self._stages(likely, weak, running)[2]
@@ -134,7 +132,8 @@ class Block:
             limits = np.where(limited[:, None], _OVER_A_LIMIT * self._limit_kwh, 0)
             most = self._stages(limits, limits, running)[:2]
             np.minimum(found[:, :2], most, out=found[:, :2], where=limited)
-        healthy, up, left = (self._exported(found[:, stage]) for stage in range(3))
+        healthy = np.sum(self._times * np.minimum(found[:, 0], healthy_limit_kwh), axis=0)
+        up, left = self._exported(found[:, 1]), self._exported(found[:, 2])
         # At the export limit, the others made up for any fault.
         least = np.minimum(self._output_kwh, healthy) * self._exporting
         up, left = np.maximum(up, least), np.maximum(left, least)
@@ -168,6 +167,14 @@ class Block:
         """A day that comes out under 0 shows only the estimate's scatter, which is unexplained."""
         return lost_kwh * (self.by_day(lost_kwh) > 0)[self.days.searchsorted(self.day)]
 
+    def _export_limit_kwh(self, running: FloatArray | float) -> FloatArray:
+        """Inverters that have left the account take a share of it, which grows as others fail."""
+        if not (limit_w := self.evidence.history.plant.export_limit_w):
+            return np.full(len(self._hours), np.inf)
+        every_kw = self._units.rating_kw * running
+        heard = ratio(np.sum(self._rating_kw * running, axis=1), every_kw.sum(axis=-1), 1)
+        return self._hours * limit_w / 1000 * np.maximum(heard, 1e-9)
+
     def _in_moments(self, mean_kwh: FloatArray) -> FloatArray:
         """Give each inverter's rate in each kind of moment, as if that filled the bin."""
         return mean_kwh * np.array([*map(self._by_inverter, self._yields)])
@@ -193,7 +200,7 @@ class Block:
 
     def _as_it_swung(self, by_moment: FloatArray) -> FloatArray:
         """Give the moments' times. Near a limit, the output shows how even a bin's light was."""
-        even = self.evidence.even_times[:, self.bins]
+        even = self._calm_times
         change = np.sum((even - self._times) * np.minimum(by_moment, self._export_kwh), axis=0)
         beyond = self._output_kwh - self._exported(by_moment)
         evener = ratio(change * beyond, change**2 + (_BIN_SCATTER * self._output_kwh) ** 2, 0)
