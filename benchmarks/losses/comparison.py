@@ -15,10 +15,10 @@ from pvassay_shared.schemas.energy.losses import Cause, Losses
 
 _HEADINGS = ("Losses", "pvassay", "rdtools", "rdtools, given the rain", "Target", "Met")
 
-# The method was developed on the seeds under 5000.
-_WITH_GAUGE = range(5000, 5020)
-_WITHOUT_GAUGE = range(5020, 5028)
-_DRIFTING = range(5028, 5031)
+# The method was developed on the seeds under 6000.
+_WITH_GAUGE = range(6000, 6020)
+_WITHOUT_GAUGE = range(6020, 6028)
+_DRIFTING = range(6028, 6031)
 _WORST_PCT = {
     Cause.DOWNTIME: 1,
     Cause.CURTAILMENT: 3,

@@ -293,9 +293,12 @@ def test_snow_that_keeps_a_plant_under_its_set_point_is_not_curtailment():
     assert snowy["soiling"] == approx(true_kwh, rel=0.15)
 
 
-@pytest.mark.parametrize(("down", "inverters"), [(1, 1), (3, 3), (1, 6)])
-def test_an_outage_lasts_through_days_too_dark_to_show_it(down, inverters):
-    spells = tuple(Spell(Trouble.OUTAGE, hour(184, 13), hour(10, -2), own) for own in range(down))
+@pytest.mark.parametrize(
+    ("down", "inverters", "began"),
+    [(1, 1, hour(184, 13)), (3, 3, hour(184, 13)), (1, 6, hour(184, 13)), (1, 1, hour(187))],
+)
+def test_an_outage_lasts_through_days_too_dark_to_show_it(down, inverters, began):
+    spells = tuple(Spell(Trouble.OUTAGE, began, hour(194, 11) - began, own) for own in range(down))
     design = replace(NORTHERN, ratings_w=(100_000,) * inverters)
     sim = run(design, 210, spells, first=NEW_YEAR - timedelta(180))
     noon_w_m2 = sim.log.groupby(sim.log.timestamp.dt.date).poa_1.max()

@@ -66,6 +66,14 @@ class Runs:
         opens, closes = np.append(True, apart), np.append(apart, True)
         return Runs(own.inverter[opens], own.first[opens], own.stop[closes])
 
+    def taking_in(self, dead: BoolArray, telling_kwh_m2: FloatArray) -> "Runs":
+        """Lengthen each run over the marked bins that no telling light parts it from."""
+        seen, places = np.append(0, telling_kwh_m2).cumsum(), np.flatnonzero(dead)
+        earliest = seen[places].searchsorted(seen[self.first] - _UNSEEN_KWH_M2)
+        latest = seen[places].searchsorted(seen[self.stop] + _UNSEEN_KWH_M2)
+        first = np.minimum(self.first, np.append(places, len(dead))[earliest])
+        return Runs(self.inverter, first, np.maximum(self.stop, np.append(0, places + 1)[latest]))
+
     @classmethod
     def where(cls, chosen: BoolArray) -> "Runs":
         """Find the runs of some bins of the whole plant."""
@@ -112,9 +120,11 @@ def find_spells(
     size = len(telling_kwh_m2) + 1
     first, stop = (runs.inverter * size + own for own in (runs.first, runs.stop))
     edges = (stops.kind == Stop.EDGE) & (np.isin(first, stop[down]) | np.isin(stop, first[down]))
+    # A day too dark to tell, on which the plant gave nothing, belongs to an outage beside it.
+    dead = in_view & (history.by_day(history.bins.output_kwh + telling_kwh_m2) <= 0)[history.day]
     return Spells(
-        down=runs[down].joined(telling_kwh_m2),
-        outages=runs[down | edges].joined(telling_kwh_m2),
+        down=runs[down].taking_in(dead, telling_kwh_m2).joined(telling_kwh_m2),
+        outages=runs[down | edges].taking_in(dead, telling_kwh_m2).joined(telling_kwh_m2),
         edges=runs[edges],
         edges_kwh=stops.delivered_kwh[edges],
         silent_edges=runs[down & (partly | (stops.kind == Stop.SILENT_EDGE))],
