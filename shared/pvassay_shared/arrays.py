@@ -39,6 +39,11 @@ def sums_within(amounts: FloatArray | BoolArray, first: IntArray, stop: IntArray
     return running[stop] - running[first]
 
 
+def marked_places(marked: BoolArray) -> tuple[IntArray, IntArray]:
+    """Give the rows and columns, as `np.nonzero` does, but much sooner."""
+    return np.divmod(np.flatnonzero(marked), marked.shape[1])
+
+
 def mean_of_present(rows: Sequence[FloatArray]) -> FloatArray:
     """Average arrays element by element, over those that are not NaN there."""
     if len(rows) == 1:

@@ -71,7 +71,7 @@ def plateaus_w(
     limits = np.full((len(power_w), len(cells.day_cuts) - 1), np.inf)
     for day, (first, stop) in enumerate(pairwise(cells.day_cuts)):
         chosen = first + np.flatnonzero(free[first:stop])
-        own, hours = power_w[:, chosen], cells.hours[chosen]
+        own, hours = power_w.take(chosen, axis=1), cells.hours[chosen]
         top = np.fmax.reduce(own, axis=1, initial=0)
         near = own >= AT_LIMIT * top[:, None]
         long = (near @ hours >= _PLATEAU_H) & (np.count_nonzero(near, axis=1) >= _PLATEAU_CELLS)

@@ -9,7 +9,7 @@ from pvassay_energy_integration.accounting.accounts import Conditions
 from pvassay_energy_integration.accounting.cells import Cells
 from pvassay_energy_integration.inverters import limits
 from pvassay_energy_integration.inverters.entries import Entries
-from pvassay_shared.arrays import BoolArray, CodeArray, FloatArray, IntArray
+from pvassay_shared.arrays import BoolArray, CodeArray, FloatArray, IntArray, marked_places
 from pvassay_shared.schemas.energy.inverter_rows import State
 from pvassay_shared.schemas.plant.logbook import EventKind
 from pvassay_shared.schemas.plant.plant_file import Plant
@@ -111,7 +111,7 @@ class States:
         unseen = np.asarray(silent.all(axis=0))
         for rows, when in self.entries.down():
             silent[rows, when] = False
-        row, cell = np.divmod(np.flatnonzero(daylight > self.delivers), len(cells))
+        row, cell = marked_places(daylight > self.delivers)
         quiet = silent[row, cell]
         first, run = runs(cells, row, cell, quiet)
         place = self.plane[row], cell

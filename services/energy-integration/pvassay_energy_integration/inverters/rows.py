@@ -11,7 +11,7 @@ from pvassay_energy_integration.accounting.availability import SUNNY_W_M2
 from pvassay_energy_integration.inverters.entries import Entries
 from pvassay_energy_integration.inverters.heard import Heard
 from pvassay_energy_integration.inverters.operation import USUAL_RATIO, Operation, runs
-from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, sums_by
+from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, marked_places, sums_by
 from pvassay_shared.schemas.energy.inverter_rows import (
     Balance,
     InverterDay,
@@ -115,7 +115,7 @@ class Rows:
     def _where(self, chosen: BoolArray, rate: FloatArray | None = None) -> FloatArray:
         """Integrate over few places, or give their hours."""
         cells, days = self.operation.cells, len(self.operation.cells.day_cuts) + 1
-        row, cell = np.divmod(np.flatnonzero(chosen), len(cells))
+        row, cell = marked_places(chosen)
         amounts = cells.hours[cell] * (1 if rate is None else rate[row, cell])
         places = row * days + cells.day_cuts.searchsorted(cell, side="right")
         return sums_by(places, amounts, len(chosen) * days).reshape(-1, days)[:, 1:-1]
@@ -177,7 +177,7 @@ class Rows:
     def _quiet(self) -> tuple[IntArray, IntArray, FloatArray]:
         """Give the places that are down or silent, and the power that each could have had."""
         operation, cells = self.operation, self.operation.cells
-        row, cell = np.divmod(np.flatnonzero(operation.state >= State.DOWN.value), len(cells))
+        row, cell = marked_places(operation.state >= State.DOWN.value)
         inside = (cell >= cells.day_cuts[0]) & (cell < cells.day_cuts[-1])
         row, cell = row[inside], cell[inside]
         likely_w = self._likely_yield[operation.plane[row], cell] * operation.rating_w[row]

@@ -8,7 +8,7 @@ from pvassay_energy_integration.accounting.accounts import Conditions
 from pvassay_energy_integration.channels.power import Power
 from pvassay_energy_integration.inverters.entries import Entries
 from pvassay_energy_integration.inverters.operation import Operation
-from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray
+from pvassay_shared.arrays import HOUR_MS, BoolArray, FloatArray, IntArray, marked_places
 from pvassay_shared.schemas.energy.inverter_rows import State
 from pvassay_shared.schemas.energy.ledger import Account, Excluded, Reason
 from pvassay_shared.schemas.plant.channel import Labelling
@@ -39,7 +39,7 @@ class Sum:
             for row, when in entries.of_inverters(kind):
                 why[row, when] = code
         self._out = why != 0
-        self._row, self._cell = np.divmod(np.flatnonzero(self._out), len(self.cells))
+        self._row, self._cell = marked_places(self._out)
         self._why = why[self._row, self._cell]
         self._nobody = np.bincount(self._cell, minlength=len(self.cells)) == len(why)
 

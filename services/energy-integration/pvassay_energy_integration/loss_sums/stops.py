@@ -6,7 +6,7 @@ import numpy as np
 
 from pvassay_energy_integration.inverters.operation import NOTHING, runs
 from pvassay_energy_integration.loss_sums.scene import Scene
-from pvassay_shared.arrays import BoolArray, CodeArray, IntArray
+from pvassay_shared.arrays import BoolArray, CodeArray, IntArray, marked_places
 from pvassay_shared.schemas.energy.inverter_rows import State
 from pvassay_shared.schemas.energy.loss_sums import SUNNY_W_M2, Restraint, Stop, Stops
 from pvassay_shared.schemas.plant.plant_file import Technology
@@ -19,7 +19,7 @@ def stop_kinds(scene: Scene) -> CodeArray:
     kinds = np.zeros(operation.state.shape, dtype=np.int8)
     # A stop takes in the dim light before and after it, in which the inverter only seems asleep.
     quiet = ~(operation.power_w > NOTHING * operation.rating_w[:, None])
-    row, cell = np.nonzero(quiet & seen & (operation.state != State.CURTAILED.value))
+    row, cell = marked_places(quiet & seen & (operation.state != State.CURTAILED.value))
     if not len(row):
         return kinds
     state = operation.state[row, cell]
@@ -65,7 +65,7 @@ def _mark_edges(scene: Scene, kinds: CodeArray) -> None:
 
 def daily_stops(scene: Scene, kinds: CodeArray) -> list[Stops]:
     cells, (row, first, last, kind) = scene.cells, _stops(scene, kinds)
-    stopped = np.nonzero(kinds)
+    stopped = marked_places(kinds > 0)
     kwh = np.nan_to_num(scene.operation.power_w[stopped]) * cells.hours[stopped[1]] / 1000
     every = Stops(
         inverter=row,
@@ -81,7 +81,7 @@ def daily_stops(scene: Scene, kinds: CodeArray) -> list[Stops]:
 
 def _stops(scene: Scene, kinds: CodeArray) -> tuple[IntArray, IntArray, IntArray, IntArray]:
     """Give each run of one kind as its inverter, its first and last cell, and that kind."""
-    row, cell = np.nonzero(kinds)
+    row, cell = marked_places(kinds > 0)
     kind = kinds[row, cell].astype(np.int64)
     first, _ = runs(scene.cells, row, cell, kind)
     last = np.append(first[1:], len(row))[: len(first)] - 1

@@ -192,8 +192,9 @@ class Block:
     def _stages(self, whole: FloatArray, weak: FloatArray, up: FloatArray) -> list[FloatArray]:
         """Give what reaches the export limit: of all, of those that were up, and as they were."""
         sent = self._sent(whole)
-        lacking = (whole - own * up for own in (whole, weak))
-        return [sent, *(sent - own.sum(axis=1) * self._transfer for own in lacking)]
+        every = whole.sum(axis=1)
+        lacking = (every - np.einsum("bi,bi->b", own, up) for own in (whole, weak))
+        return [sent, *(sent - own * self._transfer for own in lacking)]
 
     def _exported(self, by_moment: FloatArray) -> FloatArray:
         return np.sum(self._times * np.minimum(by_moment, self._export_kwh), axis=0)
