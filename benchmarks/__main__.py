@@ -31,6 +31,7 @@ TIMINGS = {
 # Each gives a table of its own: its headings, and its rows.
 TABLES = {
     "losses": "losses.comparison:table",
+    "misses": "losses.comparison:misses",
     "capacity": "contracts:capacity",
     "probability": "contracts:probability",
 }

@@ -19,6 +19,7 @@ _HEADINGS = ("Losses", "pvassay", "rdtools", "rdtools, given the rain", "Target"
 _WITH_GAUGE = range(6000, 6020)
 _WITHOUT_GAUGE = range(6020, 6028)
 _DRIFTING = range(6028, 6031)
+_MANY = range(7000, 7200)
 _WORST_PCT = {
     Cause.DOWNTIME: 1,
     Cause.CURTAILMENT: 3,
@@ -83,6 +84,17 @@ def table(quick: bool) -> tuple[Sequence[str], list[list[str]]]:
             for seed in timed
         ),
         _time(f"Of {len(cut)} others, with its draws cut to {peer.FEWER_DRAWS}", cut, None),
+    ]
+
+
+def misses(quick: bool) -> tuple[Sequence[str], list[list[str]]]:
+    """Count how often each cause misses its target, on more plants than rdtools has time for."""
+    days, seeds = (800, _MANY[:1]) if quick else (plants.FIVE_YEARS, _MANY)
+    trials = (_trial(seed, 0, days) for seed in seeds)
+    errors = [[own.error_pct(c, own.ours.period.lost_kwh[c]) for c in _WORST_PCT] for own in trials]
+    return (f"Of {len(seeds)} plants", "Miss the target", "Worst error in %"), [
+        [cause.label, str(np.sum(own > target)), f"{own.max():.1f}"]
+        for (cause, target), own in zip(_WORST_PCT.items(), np.abs(errors).T, strict=True)
     ]
 
 
