@@ -22,7 +22,7 @@ _USUAL = np.array([np.log(0.1), 1, np.log(0.5), 1])
 _USUAL_JUMP, _LEAST_JUMP = 0.1, 0.002
 _WIDEST = 2
 _TEMPERS = np.array([[1 / 3], [3]])  # a calm interval's spread and a wild one's
-_SUN_SD, _BROKEN_SPREAD = 0.02, 0.2  # the sun between clouds is that uneven, from this spread on
+_SUN_SD = 0.02  # of the sun between clouds. With no cloud, the mean shows its height.
 _OFF_NOON = 0.95  # merged intervals have no time of day, so their clear sky is the day's peak
 _TINY = 1e-4
 _ROUNDS = 5
@@ -61,7 +61,7 @@ def moments_of(swings: Swings, broken: FloatArray) -> Moments:
     reach = np.minimum(np.maximum(swings.clear * glare - 1, 0) / (1 - sunny), 1 / sunny)
     sun, shade = 1 + reach * (1 - sunny), 1 - reach * sunny
     haze = shade + reach * ((sunny - in_sun) / in_haze)[:, None]
-    sun_sd = sun * np.hypot(swings.slope, _SUN_SD * np.minimum(spread / _BROKEN_SPREAD, 1))
+    sun_sd = sun * np.hypot(swings.slope, np.minimum(_SUN_SD, sun - 1))
     haze_sd = np.sqrt(reach**2 * haze_variance[:, None] + (haze * swings.slope) ** 2)
     lights = np.array([sun - sun_sd, sun + sun_sd, shade, *(haze - haze_sd), *(haze + haze_sd)])
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pvassay_performance_ratio.losses.history import History
 from pvassay_shared.arrays import DAY_MS, HOUR_MS, BoolArray, FloatArray, IntArray, ratio, sums_by
-from pvassay_shared.schemas.energy.loss_sums import BAND_W_M2, LONG_INTERVAL_MS
+from pvassay_shared.schemas.energy.loss_sums import LONG_INTERVAL_MS
 
 _CLEAR_WINDOW_DAYS, _CLEAR_QUANTILE = 31, 0.9
 _STEEPEST = 0.5
@@ -34,7 +34,7 @@ class Swings:
     clear: FloatArray
     """The clear sky's light, as a multiple of that."""
     slope: FloatArray
-    """The scatter under an even sky, as the sun climbs or sinks through the interval or band."""
+    """The scatter under an even sky, as the sun climbs or sinks through a long interval."""
 
     @classmethod
     def of(cls, history: History) -> "Swings":
@@ -44,11 +44,11 @@ class Swings:
         timed = (history.by_day((length_ms > HOUR_MS) & (whole > 0)) == 0)[history.day]
         brightest = np.maximum.reduceat(whole, history.day.searchsorted(history.places))
         clear = light * ratio(_clear(history.on_calendar(brightest))[history.day, 0], whole, 1)
-        rise = ratio(np.full(light.shape, BAND_W_M2 / 1000), light, 0)
+        rise = np.zeros(light.shape)
         if timed.any():
             before, at, after = _clear_course(history, timed)
             clear = np.where(timed, at, clear)
-            rise = np.where(timed, ratio(np.abs(after - before) / 2, at, 0), rise)
+            rise = timed * ratio(np.abs(after - before) / 2, at, 0)
         clear = np.fmax(clear, light)
         clearness = ratio(whole, history.over_planes(clear), 1)
         jumps = np.pad(np.abs(np.diff(clearness)), 1)
