@@ -53,7 +53,7 @@ class Block:
         self._unheard = self._painted(spells.unheard)
         # With no meter, an inverter that nobody heard leaves with its share of the rating.
         self._rating_kw = self._units.rating_kw * (1 - self._unheard * (not self._metered))
-        self._export_kwh = self._export_limit_kwh(running=1)
+        self._healthy_export_kwh = self._export_limit_kwh(running=1)
         limit_kw = evidence.limit_kw[self.day]
         self._limit_kwh = np.where(limit_kw > 0, limit_kw, np.inf) * self._hours[:, None]
 
@@ -95,14 +95,15 @@ class Block:
         lost[Cause.SOILING] = whole * (aged - soiled)
 
         new *= soiled[:, None]
+        export_kwh = self._healthy_export_kwh
         free = self._sent(new * (new <= self._limit_kwh))
-        free *= self._sent(np.minimum(new, self._limit_kwh)) <= self._export_kwh
+        free *= self._sent(np.minimum(new, self._limit_kwh)) <= export_kwh
         self.unclipped_kwh = free * aged / soiled
         # A good day clips more than a poor one saves, so the trend's level would not do.
         new *= evidence.off_trend[self.day, None] / evidence.calibration.off_trend
         cut = self._cut_off(new)
         # Where the plant stood at its export limit, no limit cut off what it delivered.
-        most = np.maximum(self._sent(new) - np.minimum(self._output_kwh, self._export_kwh), 0)
+        most = np.maximum(self._sent(new) - np.minimum(self._output_kwh, export_kwh), 0)
         cut *= np.minimum(ratio(most, self._sent(cut) * self._exporting, 1), 1)[:, None]
         # What lay under snow was never there to clip.
         cut[self._snowed] = 0
@@ -120,7 +121,7 @@ class Block:
         capped, weakened = (np.einsum("mb,mbi->bi", self._times, own) for own in (whole, faulty))
         self.down = self._down(weakened)
         running = 1 - self.down
-        healthy_limit_kwh, self._export_kwh = self._export_kwh, self._export_limit_kwh(running)
+        self._export_kwh = self._export_limit_kwh(running)
         stages = [capped, capped * running, weakened * running]
         could = np.array([self._stages(*own, running) for own in zip(whole, faulty, strict=True)])
         steady = self._stages(likely, weak, running)[2]
@@ -132,7 +133,7 @@ class Block:
             limits = np.where(limited[:, None], _OVER_A_LIMIT * self._limit_kwh, 0)
             most = self._stages(limits, limits, running)[:2]
             np.minimum(found[:, :2], most, out=found[:, :2], where=limited)
-        healthy = np.sum(self._times * np.minimum(found[:, 0], healthy_limit_kwh), axis=0)
+        healthy = _sent_under(self._healthy_export_kwh, self._times, found[:, 0])
         up, left = self._exported(found[:, 1]), self._exported(found[:, 2])
         # At the export limit, the others made up for any fault.
         least = np.minimum(self._output_kwh, healthy) * self._exporting
@@ -185,7 +186,7 @@ class Block:
         for time, free in zip(self._times, self._in_moments(mean_kwh), strict=True):
             capped = np.minimum(free, self._limit_kwh)
             sent = self._sent(capped)
-            capped *= ratio(np.minimum(sent, self._export_kwh), sent, 1)[:, None]
+            capped *= ratio(np.minimum(sent, self._healthy_export_kwh), sent, 1)[:, None]
             cut += time[:, None] * (free - capped)
         return np.maximum(cut, 0)
 
@@ -197,16 +198,16 @@ class Block:
         return [sent, *(sent - own * self._transfer for own in lacking)]
 
     def _exported(self, by_moment: FloatArray) -> FloatArray:
-        return np.sum(self._times * np.minimum(by_moment, self._export_kwh), axis=0)
+        return _sent_under(self._export_kwh, self._times, by_moment)
 
     def _as_it_swung(self, by_moment: FloatArray) -> FloatArray:
         """Give the moments' times. Near a limit, the output shows how even a bin's light was."""
-        even = self._calm_times
-        change = np.sum((even - self._times) * np.minimum(by_moment, self._export_kwh), axis=0)
+        calmer = self._calm_times - self._times
+        change = _sent_under(self._export_kwh, calmer, by_moment)
         beyond = self._output_kwh - self._exported(by_moment)
         evener = ratio(change * beyond, change**2 + (_BIN_SCATTER * self._output_kwh) ** 2, 0)
         evener *= ~self._has_peers & (self._restraint <= Restraint.EXPORT_LIMIT)
-        times = np.maximum(self._times + evener.clip(-1, 1) * (even - self._times), 0)
+        times = np.maximum(self._times + evener.clip(-1, 1) * calmer, 0)
         return np.asarray(times / times.sum(axis=0))
 
     def _as_it_was(self, by_moment: FloatArray, steady_kwh: FloatArray) -> FloatArray:
@@ -276,6 +277,10 @@ class Block:
     def _sent(self, inverters_kwh: FloatArray) -> FloatArray:
         """Give what would reach the meter. Inverters that are not logged fare as the others do."""
         return inverters_kwh.sum(axis=1) * self._transfer / self._units.listed
+
+
+def _sent_under(limit_kwh: FloatArray, times: FloatArray, by_moment: FloatArray) -> FloatArray:
+    return np.sum(times * np.minimum(by_moment, limit_kwh), axis=0)
 
 
 def _shared_out(lost_kwh: FloatArray, parts: FloatArray) -> FloatArray:
